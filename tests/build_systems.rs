@@ -20,25 +20,51 @@ fn noting(project: &Project, tool: &str) -> String {
 fn assert_order_happens(project: &Project) {
     project.edit("src/tool.c", "puts(\"3\")", "puts(\"III\")");
     std::fs::write(project.outside("started"), "").unwrap();
-    let ran = project.foretest(&["run", "--jobs", "1", "--filter", "one|two|three", "--format", "json"]).ok();
-    let reported: Vec<String> =
-        ran.results("test").iter().map(|name| name.trim_start_matches("tests/").replace(".sh", "")).collect();
+    let ran = project
+        .foretest(&[
+            "run",
+            "--jobs",
+            "1",
+            "--filter",
+            "one|two|three",
+            "--format",
+            "json",
+        ])
+        .ok();
+    let reported: Vec<String> = ran
+        .results("test")
+        .iter()
+        .map(|name| name.trim_start_matches("tests/").replace(".sh", ""))
+        .collect();
     assert_eq!(reported[0], "three");
     assert_eq!(
-        std::fs::read_to_string(project.outside("started")).unwrap().lines().collect::<Vec<_>>(),
+        std::fs::read_to_string(project.outside("started"))
+            .unwrap()
+            .lines()
+            .collect::<Vec<_>>(),
         reported
     );
 }
 
 /// The tests that fail in the snapshot are those that `failure` finds in the output of the build's own runner.
 fn assert_fails_like(project: &Project, own_runner: &str, failure: &str) {
-    let printed = Ran::of(Command::new("sh").args(["-c", own_runner]).current_dir(project.root()), "").stdout;
+    let printed = Ran::of(
+        Command::new("sh")
+            .args(["-c", own_runner])
+            .current_dir(project.root()),
+        "",
+    )
+    .stdout;
     let failure = regex::Regex::new(failure).unwrap();
-    let theirs: BTreeSet<&str> =
-        failure.captures_iter(&printed).map(|found| found.get(1).unwrap().as_str()).collect();
+    let theirs: BTreeSet<&str> = failure
+        .captures_iter(&printed)
+        .map(|found| found.get(1).unwrap().as_str())
+        .collect();
     let snapshot = project.stored();
-    let ours =
-        outcomes(&snapshot).into_iter().filter(|(_, outcome)| outcome.is_failure()).map(|(name, _)| name);
+    let ours = outcomes(&snapshot)
+        .into_iter()
+        .filter(|(_, outcome)| outcome.is_failure())
+        .map(|(name, _)| name);
     assert_eq!(ours.collect::<BTreeSet<_>>(), theirs, "{printed}");
 }
 
@@ -60,8 +86,14 @@ fn configure_ac(options: &str, makefiles: &str) -> String {
 #[test]
 fn recursive_automake_needs_no_configuration() {
     let project = with_scripts("$TOOL");
-    project.write("configure.ac", configure_ac("", "Makefile src/Makefile tests/Makefile"));
-    project.write("Makefile.am", "SUBDIRS = src tests\ncheck-local:\n\tsrc/tool two\n");
+    project.write(
+        "configure.ac",
+        configure_ac("", "Makefile src/Makefile tests/Makefile"),
+    );
+    project.write(
+        "Makefile.am",
+        "SUBDIRS = src tests\ncheck-local:\n\tsrc/tool two\n",
+    );
     project.write(
         "src/Makefile.am",
         "bin_PROGRAMS = tool\ncheck_PROGRAMS = a-b\na_b_SOURCES = cases.c\nTESTS = a-b\n",
@@ -88,18 +120,38 @@ fn recursive_automake_needs_no_configuration() {
     assert_eq!(project.contents(), before);
 
     let snapshot = project.stored();
-    let not_passed: Vec<_> =
-        outcomes(&snapshot).into_iter().filter(|&(_, outcome)| outcome != Passed).collect();
+    let not_passed: Vec<_> = outcomes(&snapshot)
+        .into_iter()
+        .filter(|&(_, outcome)| outcome != Passed)
+        .collect();
     assert_eq!(
         (snapshot.tests.len(), not_passed),
-        (11, vec![("tests/skips.sh", Skipped), ("tests/fails.sh", Failed)])
+        (
+            11,
+            vec![("tests/skips.sh", Skipped), ("tests/fails.sh", Failed)]
+        )
     );
     assert_eq!(measured_files(&snapshot), ["src/tool.c"]);
-    assert_eq!(functions(&snapshot, "tests/one.sh").unwrap(), ["one", "main"]);
-    assert_eq!(functions(&snapshot, "check-local").unwrap(), ["two", "main"]);
-    assert!(project.foretest(&["run", "--filter", "fails"]).exits(1).stdout.contains("the reason"));
     assert_eq!(
-        project.foretest(&["run", "--filter", "reads", "--format", "json"]).ok().results("test"),
+        functions(&snapshot, "tests/one.sh").unwrap(),
+        ["one", "main"]
+    );
+    assert_eq!(
+        functions(&snapshot, "check-local").unwrap(),
+        ["two", "main"]
+    );
+    assert!(
+        project
+            .foretest(&["run", "--filter", "fails"])
+            .exits(1)
+            .stdout
+            .contains("the reason")
+    );
+    assert_eq!(
+        project
+            .foretest(&["run", "--filter", "reads", "--format", "json"])
+            .ok()
+            .results("test"),
         ["tests/writes.sh", "tests/reads.sh"]
     );
     assert_order_happens(&project);
@@ -115,8 +167,14 @@ fn flat_automake_with_the_serial_harness_needs_no_configuration() {
     project.sh("chmod +x tests/*.sh");
     project.foretest(&["collect"]).ok();
     let snapshot = project.stored();
-    assert_eq!(outcomes(&snapshot)[2..], [("tests/three.sh", Passed), ("tests/skips.sh", Skipped)]);
-    assert_eq!(functions(&snapshot, "tests/two.sh").unwrap(), ["two", "main"]);
+    assert_eq!(
+        outcomes(&snapshot)[2..],
+        [("tests/three.sh", Passed), ("tests/skips.sh", Skipped)]
+    );
+    assert_eq!(
+        functions(&snapshot, "tests/two.sh").unwrap(),
+        ["two", "main"]
+    );
     assert_order_happens(&project);
 }
 
@@ -160,12 +218,25 @@ check(lacks-file "true" REQUIRED_FILES absent)
 #[test]
 fn ctest_rules_hold_and_cpp_is_measured() {
     let project = with_scripts("./tool");
-    project.write("CMakeLists.txt", CMAKE).write("src/twice.cpp", "int twice(int x) { return 2 * x; }\n");
-    project.write("tests/unit.cpp", "int twice(int);\nint main() { return twice(0); }\n");
-    assert!(!project.foretest(&["collect", "--jobs", "4"]).ok().stderr.contains("passed alone"));
+    project
+        .write("CMakeLists.txt", CMAKE)
+        .write("src/twice.cpp", "int twice(int x) { return 2 * x; }\n");
+    project.write(
+        "tests/unit.cpp",
+        "int twice(int);\nint main() { return twice(0); }\n",
+    );
+    assert!(
+        !project
+            .foretest(&["collect", "--jobs", "4"])
+            .ok()
+            .stderr
+            .contains("passed alone")
+    );
     let snapshot = project.stored();
-    let not_passed: Vec<_> =
-        outcomes(&snapshot).into_iter().filter(|&(_, outcome)| outcome != Passed).collect();
+    let not_passed: Vec<_> = outcomes(&snapshot)
+        .into_iter()
+        .filter(|&(_, outcome)| outcome != Passed)
+        .collect();
     assert_eq!(
         not_passed,
         [
@@ -187,7 +258,10 @@ fn ctest_rules_hold_and_cpp_is_measured() {
     assert_eq!(measured_files(&snapshot), ["src/tool.c", "src/twice.cpp"]);
     assert_eq!(functions(&snapshot, "unit").unwrap(), ["twice(int)"]);
     assert_eq!(
-        project.foretest(&["run", "--filter", "query", "--format", "json"]).ok().results("test"),
+        project
+            .foretest(&["run", "--filter", "query", "--format", "json"])
+            .ok()
+            .results("test"),
         ["fill", "query", "tidy"]
     );
     assert_order_happens(&project);
@@ -225,8 +299,10 @@ fn meson_rules_hold() {
         .foretest(&["collect"])
         .ok();
     let snapshot = project.stored();
-    let not_passed: Vec<_> =
-        outcomes(&snapshot).into_iter().filter(|&(_, outcome)| outcome != Passed).collect();
+    let not_passed: Vec<_> = outcomes(&snapshot)
+        .into_iter()
+        .filter(|&(_, outcome)| outcome != Passed)
+        .collect();
     assert_eq!(
         (snapshot.tests.len(), not_passed),
         (
@@ -257,7 +333,13 @@ fn init_gets_a_plain_makefile_going() {
     std::fs::remove_file(project.path("foretest.toml")).unwrap();
     project.foretest(&["init"]).ok();
     project.foretest(&["init"]).exits(3).says("--force");
-    assert_eq!(project.foretest(&["collect", "--format", "json"]).ok().json()["passed"], 3);
+    assert_eq!(
+        project
+            .foretest(&["collect", "--format", "json"])
+            .ok()
+            .json()["passed"],
+        3
+    );
 }
 
 #[test]
@@ -271,16 +353,28 @@ fn init_finds_gradles_subprojects_and_wrapper() {
 classes = ["app/build/classes/java/main", "lib/my core/build/classes/java/main"]
 test-classes = ["app/build/classes/java/test"]
 "#;
-    assert!(settings.ends_with(folders) && settings.contains("\n./gradlew "), "{settings}");
+    assert!(
+        settings.ends_with(folders) && settings.contains("\n./gradlew "),
+        "{settings}"
+    );
 }
 
 #[test]
 fn init_writes_settings_that_load_for_every_build_system() {
-    for marker in
-        ["CMakeLists.txt", "meson.build", "pom.xml", "build.xml", "build.gradle", "Makefile", "README"]
-    {
+    for marker in [
+        "CMakeLists.txt",
+        "meson.build",
+        "pom.xml",
+        "build.xml",
+        "build.gradle",
+        "Makefile",
+        "README",
+    ] {
         let project = Project::empty();
         project.write(marker, "").foretest(&["init"]).ok();
-        project.foretest(&["order"]).exits(3).says("nothing is stored");
+        project
+            .foretest(&["order"])
+            .exits(3)
+            .says("nothing is stored");
     }
 }

@@ -26,8 +26,14 @@ fn each_test_has_its_own_coverage_and_outcome() {
             ("tests/skips.sh", Skipped)
         ]
     );
-    assert_eq!(functions(&snapshot, "tests/both.sh").unwrap(), ["one", "two", "main"]);
-    assert_eq!(functions(&snapshot, "tests/fails.sh").unwrap(), ["three", "main"]);
+    assert_eq!(
+        functions(&snapshot, "tests/both.sh").unwrap(),
+        ["one", "two", "main"]
+    );
+    assert_eq!(
+        functions(&snapshot, "tests/fails.sh").unwrap(),
+        ["three", "main"]
+    );
     assert_eq!(functions(&snapshot, "tests/idle.sh"), Some(Vec::new()));
 }
 
@@ -45,7 +51,10 @@ fn crashed_test_is_recorded_as_unknown_and_goes_first() {
     for test in ["tests/crash.sh", "tests/late.sh", "tests/masked.sh"] {
         assert_eq!(functions(&snapshot, test), None, "{test}");
     }
-    assert_eq!(project.foretest(&["order"]).ok().stdout.lines().last(), Some("tests/a.sh"));
+    assert_eq!(
+        project.foretest(&["order"]).ok().stdout.lines().last(),
+        Some("tests/a.sh")
+    );
 }
 
 #[test]
@@ -56,11 +65,17 @@ fn harness_that_clears_the_environment_keeps_its_tests_apart() {
         ("c", "env -i ./tool one; ./tool three"),
     ];
     let project = Project::c(TOOL, &tests);
-    project.append("foretest.toml", "parallel = true\n").foretest(&["collect", "--jobs", "3"]).ok();
+    project
+        .append("foretest.toml", "parallel = true\n")
+        .foretest(&["collect", "--jobs", "3"])
+        .ok();
     let snapshot = project.stored();
     assert_eq!(functions(&snapshot, "tests/a.sh").unwrap(), ["one", "main"]);
     assert_eq!(functions(&snapshot, "tests/b.sh").unwrap(), ["two", "main"]);
-    assert_eq!(functions(&snapshot, "tests/c.sh").unwrap(), ["one", "three", "main"]);
+    assert_eq!(
+        functions(&snapshot, "tests/c.sh").unwrap(),
+        ["one", "three", "main"]
+    );
 }
 
 #[test]
@@ -82,10 +97,16 @@ fn header_in_several_objects_is_one_set_of_units() {
     let main = "#include \"sign.h\"\nint other(void);\nint main(int argc, char **argv) { return argc > 1 ? other() : sign(0); }\n";
     let project = Project::c(main, &[("here", "./tool"), ("there", "./tool x")]);
     project.write("src/sign.h", "#include <byteswap.h>\nstatic inline int sign(int x) {\n if (bswap_32(x))\n  return 0;\n return 0;\n}\n");
-    project.write("src/other.c", "#include \"sign.h\"\nint other(void) { return sign(1); }\n");
+    project.write(
+        "src/other.c",
+        "#include \"sign.h\"\nint other(void) { return sign(1); }\n",
+    );
     project.foretest(&["collect"]).ok();
     let snapshot = project.stored();
-    assert_eq!(measured_files(&snapshot), ["src/other.c", "src/sign.h", "src/tool.c"]);
+    assert_eq!(
+        measured_files(&snapshot),
+        ["src/other.c", "src/sign.h", "src/tool.c"]
+    );
     let units = snapshot.units[Granularity::Statement].as_ref().unwrap();
     let lines = |test: usize| -> Vec<u32> {
         let covered = snapshot.tests[test].coverage.known().unwrap()[Granularity::Statement].iter();
@@ -102,20 +123,37 @@ fn header_in_several_objects_is_one_set_of_units() {
 fn unruly_tests_cost_only_their_own_results() {
     let project = Project::c(TOOL, &[]);
     let pids = project.outside("pids").display().to_string();
-    project.write("tests/a-hangs.sh", format!("trap '' TERM; sleep 600 & echo $! >>{pids}; wait"));
-    project
-        .write("tests/b-daemon.sh", format!("setsid sh -c 'echo $$ >>{pids}; exec sleep 600' & sleep 0.5"));
+    project.write(
+        "tests/a-hangs.sh",
+        format!("trap '' TERM; sleep 600 & echo $! >>{pids}; wait"),
+    );
+    project.write(
+        "tests/b-daemon.sh",
+        format!("setsid sh -c 'echo $$ >>{pids}; exec sleep 600' & sleep 0.5"),
+    );
     project
         .write("tests/c-reads.sh", "test -z \"$(cat)\"")
         .write("tests/d-floods.sh", "yes")
         .write("tests/e-good.sh", "./tool one");
-    Ran::of(&mut project.command(&["collect", "--timeout", "3s"]), "typed ahead").ok();
+    Ran::of(
+        &mut project.command(&["collect", "--timeout", "3s"]),
+        "typed ahead",
+    )
+    .ok();
     let snapshot = project.stored();
-    let found: Vec<_> = outcomes(&snapshot).into_iter().map(|(_, outcome)| outcome).collect();
+    let found: Vec<_> = outcomes(&snapshot)
+        .into_iter()
+        .map(|(_, outcome)| outcome)
+        .collect();
     assert_eq!(found, [Timeout, Passed, Passed, Timeout, Passed]);
     assert_eq!(functions(&snapshot, "tests/a-hangs.sh"), None);
     let pids = std::fs::read_to_string(pids).unwrap();
-    assert_eq!(pids.lines().map(crate::interruptions::is_alive).collect::<Vec<_>>(), [false, false]);
+    assert_eq!(
+        pids.lines()
+            .map(crate::interruptions::is_alive)
+            .collect::<Vec<_>>(),
+        [false, false]
+    );
 }
 
 #[test]
@@ -127,12 +165,18 @@ fn test_that_fails_only_beside_others_is_measured_alone() {
         .foretest(&["collect", "--jobs", "2"])
         .ok()
         .says("passed alone");
-    assert_eq!(outcomes(&project.stored()), [("tests/a.sh", Passed), ("tests/b.sh", Passed)]);
+    assert_eq!(
+        outcomes(&project.stored()),
+        [("tests/a.sh", Passed), ("tests/b.sh", Passed)]
+    );
 }
 
 #[test]
 fn no_coverage_at_all_says_what_to_check() {
-    Project::c(TOOL, &[("idle", "true")]).foretest(&["collect"]).exits(3).says("not an installed one");
+    Project::c(TOOL, &[("idle", "true")])
+        .foretest(&["collect"])
+        .exits(3)
+        .says("not an installed one");
     let project = Project::three_tests();
     project
         .edit("Makefile", "CC = gcc", "CC = /usr/bin/gcc")
@@ -158,7 +202,9 @@ fn broken_build_shows_the_compilers_words() {
 #[test]
 fn project_that_the_user_has_built_is_built_again_and_left_untouched() {
     let project = Project::three_tests();
-    project.write("tests/litters.sh", "./tool one >litter; echo >>Makefile").sh("make");
+    project
+        .write("tests/litters.sh", "./tool one >litter; echo >>Makefile")
+        .sh("make");
     let before = project.contents();
     for command in [
         &["collect"][..],
@@ -169,7 +215,10 @@ fn project_that_the_user_has_built_is_built_again_and_left_untouched() {
     ] {
         project.foretest(command).ok();
     }
-    assert_eq!(functions(&project.stored(), "tests/one.sh").unwrap(), ["one", "main"]);
+    assert_eq!(
+        functions(&project.stored(), "tests/one.sh").unwrap(),
+        ["one", "main"]
+    );
     assert_eq!(project.contents(), before);
     assert_eq!(project.read(".foretest/.gitignore"), "*\n");
 }
@@ -178,10 +227,13 @@ fn project_that_the_user_has_built_is_built_again_and_left_untouched() {
 fn awkward_names_and_encodings_work_everywhere() {
     let project = Project::empty();
     let root = "it's a \"проект\" $HOME";
-    let source: Vec<u8> = [&b"/* caf\xe9 */\r\n"[..], TOOL.replace('\n', "\r\n").as_bytes()].concat();
+    let source: Vec<u8> = [
+        &b"/* caf\xe9 */\r\n"[..],
+        TOOL.replace('\n', "\r\n").as_bytes(),
+    ]
+    .concat();
     project.write(&format!("{root}/src dir/naïve tool.c"), source);
-    let settings =
-        "[c]\nbuild = \"cc -o tool src*/*.c\"\nlist-tests = \"ls tests\"\nrun-test = \"sh tests/{test}\"\n";
+    let settings = "[c]\nbuild = \"cc -o tool src*/*.c\"\nlist-tests = \"ls tests\"\nrun-test = \"sh tests/{test}\"\n";
     project.write(&format!("{root}/foretest.toml"), settings);
     let names = ["$(touch x); 'a' \"b\"", "-n", "测试 1"];
     for name in names {
@@ -192,5 +244,10 @@ fn awkward_names_and_encodings_work_everywhere() {
     ran.sort();
     assert_eq!(ran, names);
     assert!(foretest(&["mutate", "--format", "json"]).ok().json()["killed"].as_u64() > Some(0));
-    assert_eq!(foretest(&["run", "--filter", "-n", "--format", "json"]).ok().results("test"), ["-n"]);
+    assert_eq!(
+        foretest(&["run", "--filter", "-n", "--format", "json"])
+            .ok()
+            .results("test"),
+        ["-n"]
+    );
 }

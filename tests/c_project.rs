@@ -31,7 +31,9 @@ impl Project {
     /// `source` built into ./tool by a plain Makefile, with a script under tests/ for each name and body.
     pub(crate) fn c(source: &str, tests: &[(&str, &str)]) -> Self {
         let project = Self::empty();
-        project.write("foretest.toml", SETTINGS).write("src/tool.c", source);
+        project
+            .write("foretest.toml", SETTINGS)
+            .write("src/tool.c", source);
         project.write(
             "Makefile",
             "CC = gcc\nCFLAGS = -O2\ntool: $(wildcard src/*.c)\n\t$(CC) $(CFLAGS) -o $@ $^\n",
@@ -44,9 +46,16 @@ impl Project {
 
     /// One test for each function of [`TOOL`].
     pub(crate) fn three_tests() -> Self {
-        let bodies = [("one", 1), ("two", 2), ("three", 3)]
-            .map(|(name, number)| (name, format!("out=$(./tool {name}) && test \"$out\" = {number}")));
-        Self::c(TOOL, &bodies.each_ref().map(|(name, body)| (*name, body.as_str())))
+        let bodies = [("one", 1), ("two", 2), ("three", 3)].map(|(name, number)| {
+            (
+                name,
+                format!("out=$(./tool {name}) && test \"$out\" = {number}"),
+            )
+        });
+        Self::c(
+            TOOL,
+            &bodies.each_ref().map(|(name, body)| (*name, body.as_str())),
+        )
     }
 
     pub(crate) fn append(&self, file: &str, text: &str) -> &Self {
@@ -54,19 +63,35 @@ impl Project {
     }
 
     pub(crate) fn sh(&self, line: &str) -> Ran {
-        Ran::of(std::process::Command::new("sh").args(["-ec", line]).current_dir(self.root()), "").ok()
+        Ran::of(
+            std::process::Command::new("sh")
+                .args(["-ec", line])
+                .current_dir(self.root()),
+            "",
+        )
+        .ok()
     }
 
     fn exported(&self, flags: &[&str]) -> Contents {
-        let text = self.foretest(&[&["export", "--format", "jsonl"], flags].concat()).ok().stdout;
-        read_jsonl(Text::from_reader("export".as_ref(), std::io::Cursor::new(text)).unwrap()).unwrap()
+        let text = self
+            .foretest(&[&["export", "--format", "jsonl"], flags].concat())
+            .ok()
+            .stdout;
+        read_jsonl(Text::from_reader("export".as_ref(), std::io::Cursor::new(text)).unwrap())
+            .unwrap()
     }
 
     /// The stored snapshot, less all times.
     pub(crate) fn stored(&self) -> Snapshot {
         let mut snapshot = self.exported(&[]).snapshot.unwrap();
-        snapshot.tests.iter_mut().for_each(|test| test.seconds = None);
-        Snapshot { provenance: Default::default(), ..snapshot }
+        snapshot
+            .tests
+            .iter_mut()
+            .for_each(|test| test.seconds = None);
+        Snapshot {
+            provenance: Default::default(),
+            ..snapshot
+        }
     }
 
     pub(crate) fn stored_kills(&self) -> KillMatrix {
@@ -79,7 +104,12 @@ impl Project {
             .into_iter()
             .filter_entry(|entry| entry.file_name() != ".foretest");
         walk.map(|entry| entry.unwrap().into_path())
-            .map(|path| (path.clone(), blake3::hash(&std::fs::read(path).unwrap_or_default())))
+            .map(|path| {
+                (
+                    path.clone(),
+                    blake3::hash(&std::fs::read(path).unwrap_or_default()),
+                )
+            })
             .collect()
     }
 }
@@ -87,26 +117,52 @@ impl Project {
 impl Ran {
     /// One field of each result of `run --format json`, in starting order.
     pub(crate) fn results(&self, field: &str) -> Vec<String> {
-        let text =
-            |value: &serde_json::Value| value.as_str().map_or_else(|| value.to_string(), str::to_owned);
-        self.json()["results"].as_array().unwrap().iter().map(|result| text(&result[field])).collect()
+        let text = |value: &serde_json::Value| {
+            value
+                .as_str()
+                .map_or_else(|| value.to_string(), str::to_owned)
+        };
+        self.json()["results"]
+            .as_array()
+            .unwrap()
+            .iter()
+            .map(|result| text(&result[field]))
+            .collect()
     }
 }
 
 /// The functions that a test covered, or `None` if its coverage is unknown.
 pub(crate) fn functions<'a>(snapshot: &'a Snapshot, test: &str) -> Option<Vec<&'a str>> {
-    let covered = snapshot.tests.iter().find(|other| other.name == test).unwrap().coverage.known()?;
+    let covered = snapshot
+        .tests
+        .iter()
+        .find(|other| other.name == test)
+        .unwrap()
+        .coverage
+        .known()?;
     let units = snapshot.units[Granularity::Method].as_ref().unwrap();
-    Some(covered[Granularity::Method].iter().map(|unit| &*units[unit.index()].name).collect())
+    Some(
+        covered[Granularity::Method]
+            .iter()
+            .map(|unit| &*units[unit.index()].name)
+            .collect(),
+    )
 }
 
 pub(crate) fn outcomes(snapshot: &Snapshot) -> Vec<(&str, Outcome)> {
-    snapshot.tests.iter().map(|test| (&*test.name, test.outcome.unwrap())).collect()
+    snapshot
+        .tests
+        .iter()
+        .map(|test| (&*test.name, test.outcome.unwrap()))
+        .collect()
 }
 
 pub(crate) fn measured_files(snapshot: &Snapshot) -> Vec<&str> {
-    let mut files: Vec<&str> =
-        snapshot.units[Granularity::Statement].iter().flatten().map(|unit| &*unit.file).collect();
+    let mut files: Vec<&str> = snapshot.units[Granularity::Statement]
+        .iter()
+        .flatten()
+        .map(|unit| &*unit.file)
+        .collect();
     files.dedup();
     files
 }

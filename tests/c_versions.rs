@@ -6,7 +6,10 @@ use crate::project::{Project, Ran};
 fn refresh(project: &Project) -> (u64, Ran) {
     let ran = project.foretest(&["collect", "--format", "json"]).ok();
     let fresh = Project::empty();
-    project.sh(&format!("cp -a Makefile foretest.toml src tests {}", fresh.root().display()));
+    project.sh(&format!(
+        "cp -a Makefile foretest.toml src tests {}",
+        fresh.root().display()
+    ));
     fresh.foretest(&["collect"]).ok();
     assert_eq!(project.stored(), fresh.stored());
     (ran.json()["measured"].as_u64().unwrap(), ran)
@@ -15,7 +18,12 @@ fn refresh(project: &Project) -> (u64, Ran) {
 #[test]
 fn refreshed_snapshot_equals_a_full_collection_after_each_edit() {
     let project = Project::copy_of("subjects/demo-c");
-    let all = project.foretest(&["collect", "--format", "json"]).ok().json()["tests"].as_u64().unwrap();
+    let all = project
+        .foretest(&["collect", "--format", "json"])
+        .ok()
+        .json()["tests"]
+        .as_u64()
+        .unwrap();
 
     project.edit(
         "src/builtins.c",
@@ -32,7 +40,9 @@ fn refreshed_snapshot_equals_a_full_collection_after_each_edit() {
         "static value gcd",
         &format!("/* Moved. */\n{larger}static value gcd"),
     );
-    project.write("README.md", "calc\n").write("report.xml", "<a/>");
+    project
+        .write("README.md", "calc\n")
+        .write("report.xml", "<a/>");
     assert_eq!(refresh(&project).0, 0);
 
     project.edit(
@@ -50,22 +60,39 @@ fn refreshed_snapshot_equals_a_full_collection_after_each_edit() {
     project.edit("src/calc.h", "MAX_NAME 16", "MAX_NAME 32");
     assert_eq!(refresh(&project).0, all);
 
-    project.write("tests/answer.sh", ". tests/expect.inc\nexpect 42 42\n").sh("rm tests/gcd.sh");
+    project
+        .write("tests/answer.sh", ". tests/expect.inc\nexpect 42 42\n")
+        .sh("rm tests/gcd.sh");
     assert_eq!(refresh(&project).0, 1);
 
     project.append("tests/expect.inc", "./calc 'fact(3)'\n");
     let (measured, ran) = refresh(&project);
     assert_eq!(measured, all);
     ran.says("tests/expect.inc changed");
-    assert_eq!(project.foretest(&["collect", "--full", "--format", "json"]).ok().json()["measured"], all);
+    assert_eq!(
+        project
+            .foretest(&["collect", "--full", "--format", "json"])
+            .ok()
+            .json()["measured"],
+        all
+    );
 }
 
 #[test]
 fn header_edit_is_built_even_if_the_makefile_forgets_it() {
-    let project = Project::c("#include \"code.h\"\nint main(void) { return CODE; }\n", &[("a", "./tool")]);
-    project.write("src/code.h", "#define CODE 0\n").foretest(&["run"]).ok();
+    let project = Project::c(
+        "#include \"code.h\"\nint main(void) { return CODE; }\n",
+        &[("a", "./tool")],
+    );
+    project
+        .write("src/code.h", "#define CODE 0\n")
+        .foretest(&["run"])
+        .ok();
     project.foretest(&["run"]).ok();
-    project.write("src/code.h", "#define CODE 1\n").foretest(&["run"]).exits(1);
+    project
+        .write("src/code.h", "#define CODE 1\n")
+        .foretest(&["run"])
+        .exits(1);
     assert_eq!(refresh(&project).0, 1);
 }
 
@@ -74,9 +101,16 @@ fn old_coverage_orders_the_tests_of_a_new_version() {
     let project = Project::three_tests();
     project.foretest(&["collect", "--snapshot", "v1"]).ok();
     project.sh("mv tests/two.sh tests/zwei.sh");
-    project.foretest(&["mutate", "--snapshot", "v1"]).exits(3).says("not of the project as it is now");
-    project.foretest(&["mutate", "--snapshot", "v2", "--sample", "20"]).ok();
-    let order =
-        project.foretest(&["order", "--snapshot", "v1", "--kills-snapshot", "v2"]).ok().says("2 kept, 1 new");
+    project
+        .foretest(&["mutate", "--snapshot", "v1"])
+        .exits(3)
+        .says("not of the project as it is now");
+    project
+        .foretest(&["mutate", "--snapshot", "v2", "--sample", "20"])
+        .ok();
+    let order = project
+        .foretest(&["order", "--snapshot", "v1", "--kills-snapshot", "v2"])
+        .ok()
+        .says("2 kept, 1 new");
     assert_eq!(order.stdout.lines().next(), Some("tests/zwei.sh"));
 }

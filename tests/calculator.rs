@@ -30,11 +30,26 @@ sources = ["*.c"]
 
 pub(crate) fn calculator() -> Project {
     let project = Project::empty();
-    project.write("calc.c", PROGRAM).write("Makefile", "calc: calc.c\n").write("foretest.toml", SETTINGS);
-    let cases = ["2 + 3 5", "0 + 0 0", "7 - 4 3", "1 - 1 0", "3 x 4 12", "9 '>' 2 9", "2 '>' 9 9", "1 x 1 1"];
+    project
+        .write("calc.c", PROGRAM)
+        .write("Makefile", "calc: calc.c\n")
+        .write("foretest.toml", SETTINGS);
+    let cases = [
+        "2 + 3 5",
+        "0 + 0 0",
+        "7 - 4 3",
+        "1 - 1 0",
+        "3 x 4 12",
+        "9 '>' 2 9",
+        "2 '>' 9 9",
+        "1 x 1 1",
+    ];
     for (number, case) in cases.iter().enumerate() {
         let (words, expected) = case.rsplit_once(' ').unwrap();
-        project.write(&format!("tests/case-{number}"), format!("test \"$(./calc {words})\" = {expected}\n"));
+        project.write(
+            &format!("tests/case-{number}"),
+            format!("test \"$(./calc {words})\" = {expected}\n"),
+        );
     }
     project
 }
@@ -48,7 +63,10 @@ pub(crate) fn exported(project: &Project, args: &[&str]) -> Vec<Value> {
         }
     }
     let export = project.foretest(&[&["export"], args].concat()).ok().stdout;
-    let mut lines: Vec<Value> = export.lines().map(|line| serde_json::from_str(line).unwrap()).collect();
+    let mut lines: Vec<Value> = export
+        .lines()
+        .map(|line| serde_json::from_str(line).unwrap())
+        .collect();
     lines.iter_mut().for_each(drop_times);
     assert!(lines.len() > 8, "{export}");
     lines

@@ -8,17 +8,36 @@ use crate::project::{Project, Ran};
 #[test]
 fn gcov_follows_the_compiler() {
     let project = Project::three_tests();
-    project.edit("Makefile", "CC = gcc", "CC = gcc-11").foretest(&["collect"]).ok();
-    assert!(project.foretest(&["export", "--format", "jsonl"]).ok().stdout.contains(r#""gcov":"11."#));
-    assert_eq!(functions(&project.stored(), "tests/two.sh").unwrap(), ["two", "main"]);
+    project
+        .edit("Makefile", "CC = gcc", "CC = gcc-11")
+        .foretest(&["collect"])
+        .ok();
+    assert!(
+        project
+            .foretest(&["export", "--format", "jsonl"])
+            .ok()
+            .stdout
+            .contains(r#""gcov":"11."#)
+    );
+    assert_eq!(
+        functions(&project.stored(), "tests/two.sh").unwrap(),
+        ["two", "main"]
+    );
 }
 
 #[test]
 fn compiler_named_by_its_path_is_measured() {
     let project = Project::three_tests();
     project.edit("Makefile", "CC = gcc\n", "");
-    Ran::of(project.command(&["collect"]).env("CC", "/usr/bin/gcc-11"), "").ok();
-    assert_eq!(functions(&project.stored(), "tests/two.sh").unwrap(), ["two", "main"]);
+    Ran::of(
+        project.command(&["collect"]).env("CC", "/usr/bin/gcc-11"),
+        "",
+    )
+    .ok();
+    assert_eq!(
+        functions(&project.stored(), "tests/two.sh").unwrap(),
+        ["two", "main"]
+    );
 }
 
 #[test]
@@ -38,25 +57,50 @@ fn clang_is_named_as_unsupported() {
     std::fs::write(&clang, "#!/bin/sh\nexec gcc \"$@\"\n").unwrap();
     std::fs::set_permissions(&clang, std::fs::Permissions::from_mode(0o755)).unwrap();
     project.edit("Makefile", "CC = gcc\n", "");
-    Ran::of(project.command(&["collect"]).env("CC", clang), "").exits(4).says("this build uses clang");
+    Ran::of(project.command(&["collect"]).env("CC", clang), "")
+        .exits(4)
+        .says("this build uses clang");
 }
 
 #[test]
 fn projects_own_flags_are_kept() {
-    let project = Project::c("int main(void) { return ANSWER != 42; }\n", &[("a", "./tool")]);
-    project.edit("Makefile", "-O2", "-O2 -DANSWER=42 -D_FORTIFY_SOURCE=2 -Werror");
-    assert_eq!(project.foretest(&["collect", "--format", "json"]).ok().json()["passed"], 1);
+    let project = Project::c(
+        "int main(void) { return ANSWER != 42; }\n",
+        &[("a", "./tool")],
+    );
+    project.edit(
+        "Makefile",
+        "-O2",
+        "-O2 -DANSWER=42 -D_FORTIFY_SOURCE=2 -Werror",
+    );
+    assert_eq!(
+        project
+            .foretest(&["collect", "--format", "json"])
+            .ok()
+            .json()["passed"],
+        1
+    );
 }
 
 #[test]
 fn warning_that_fails_the_users_build_fails_the_first_run_too() {
     let project = Project::c("int main(void) { int unused; }\n", &[("a", "./tool")]);
-    project.edit("Makefile", "-O2", "-Wall -Werror").foretest(&["run"]).exits(4).says("unused");
+    project
+        .edit("Makefile", "-O2", "-Wall -Werror")
+        .foretest(&["run"])
+        .exits(4)
+        .says("unused");
 }
 
 #[test]
 fn code_that_a_test_compiles_again_is_measured() {
     let project = Project::three_tests();
-    project.write("tests/own.sh", "cc -o again src/tool.c && ./again two").foretest(&["collect"]).ok();
-    assert_eq!(functions(&project.stored(), "tests/own.sh").unwrap(), ["two", "main"]);
+    project
+        .write("tests/own.sh", "cc -o again src/tool.c && ./again two")
+        .foretest(&["collect"])
+        .ok();
+    assert_eq!(
+        functions(&project.stored(), "tests/own.sh").unwrap(),
+        ["two", "main"]
+    );
 }

@@ -17,7 +17,9 @@ fn gzip() -> Project {
         project.root().display()
     ));
     // This test packs random bytes, so two runs of it would cover different lines.
-    project.sh("grep -q /dev/urandom tests/two-files && sed -i s,/dev/urandom,/bin/sh, tests/two-files");
+    project.sh(
+        "grep -q /dev/urandom tests/two-files && sed -i s,/dev/urandom,/bin/sh, tests/two-files",
+    );
     project
 }
 
@@ -30,7 +32,9 @@ fn ours<'a>(
     let covered = tests
         .flat_map(|test| test.coverage.known().unwrap()[granularity].iter())
         .map(|unit| &units[unit.index()]);
-    covered.map(|unit| (unit.file.clone(), unit.line.into(), unit.name.clone())).collect()
+    covered
+        .map(|unit| (unit.file.clone(), unit.line.into(), unit.name.clone()))
+        .collect()
 }
 
 /// The covered statements, branches and functions of gzip's own files, in gcov's or gcovr's JSON.
@@ -41,19 +45,28 @@ fn theirs(json: &str) -> [BTreeSet<Place>; 3] {
         .into_iter::<Value>()
         .flat_map(|report| items(&report.unwrap(), "files"))
     {
-        let Some(path) = file["file"].as_str().filter(|path| !path.contains('/')) else { continue };
+        let Some(path) = file["file"].as_str().filter(|path| !path.contains('/')) else {
+            continue;
+        };
         let place = |line: &Value, name: String| (path.to_owned(), line.as_u64().unwrap(), name);
         for line in items(&file, "lines") {
-            places[0].extend((line["count"] != 0).then(|| place(&line["line_number"], String::new())));
-            let taken =
-                items(&line, "branches").into_iter().enumerate().filter(|(_, branch)| branch["count"] != 0);
-            places[1].extend(taken.map(|(number, _)| place(&line["line_number"], number.to_string())));
+            places[0]
+                .extend((line["count"] != 0).then(|| place(&line["line_number"], String::new())));
+            let taken = items(&line, "branches")
+                .into_iter()
+                .enumerate()
+                .filter(|(_, branch)| branch["count"] != 0);
+            places[1]
+                .extend(taken.map(|(number, _)| place(&line["line_number"], number.to_string())));
         }
         let entered = items(&file, "functions")
             .into_iter()
             .filter(|function| function["execution_count"].as_u64() > Some(0));
         places[2].extend(entered.filter_map(|function| {
-            Some(place(function.get("start_line")?, function["name"].as_str()?.to_owned()))
+            Some(place(
+                function.get("start_line")?,
+                function["name"].as_str()?.to_owned(),
+            ))
         }));
     }
     places
@@ -61,7 +74,10 @@ fn theirs(json: &str) -> [BTreeSet<Place>; 3] {
 
 fn assert_same(ours: &BTreeSet<Place>, theirs: &BTreeSet<Place>, what: &str) {
     let (extra, missing) = (ours - theirs, theirs - ours);
-    assert!(!ours.is_empty() && ours == theirs, "{what}: only ours {extra:?}, only theirs {missing:?}");
+    assert!(
+        !ours.is_empty() && ours == theirs,
+        "{what}: only ours {extra:?}, only theirs {missing:?}"
+    );
 }
 
 #[test]
@@ -69,9 +85,19 @@ fn gzip_goes_from_source_to_apfd_with_the_coverage_that_gcov_gives() {
     let (project, by_hand) = (gzip(), gzip());
     let before = project.contents();
     // gzip's coverage depends on which signals it finds ignored, so both sides start with none.
-    project.sh(&format!("env --default-signal {} collect", env!("CARGO_BIN_EXE_foretest")));
+    project.sh(&format!(
+        "env --default-signal {} collect",
+        env!("CARGO_BIN_EXE_foretest")
+    ));
     let snapshot = project.stored();
-    assert_eq!(snapshot.tests.iter().filter(|test| test.outcome == Some(Outcome::Passed)).count(), 25);
+    assert_eq!(
+        snapshot
+            .tests
+            .iter()
+            .filter(|test| test.outcome == Some(Outcome::Passed))
+            .count(),
+        25
+    );
 
     by_hand.sh("./configure CFLAGS='--coverage -O0' LDFLAGS=--coverage && make -j2");
     for name in ["keep", "hufts", "unpack-valid"] {
@@ -80,14 +106,27 @@ fn gzip_goes_from_source_to_apfd_with_the_coverage_that_gcov_gives() {
                 "find . -name '*.gcda' -delete; env --default-signal make -C tests check TESTS={name} >&2; gcov -b -j -t *.gcda"
             ))
             .stdout;
-        let test = || snapshot.tests.iter().filter(|test| test.name == format!("tests/{name}"));
+        let test = || {
+            snapshot
+                .tests
+                .iter()
+                .filter(|test| test.name == format!("tests/{name}"))
+        };
         for (granularity, theirs) in Granularity::ALL.into_iter().zip(theirs(&json)) {
-            assert_same(&ours(&snapshot, test(), granularity), &theirs, &format!("{name}, {granularity}"));
+            assert_same(
+                &ours(&snapshot, test(), granularity),
+                &theirs,
+                &format!("{name}, {granularity}"),
+            );
         }
     }
     let all = snapshot.test_names().join(" ").replace("tests/", "");
     let json = by_hand.sh(&format!("find . -name '*.gcda' -delete; env --default-signal make -j2 -C tests check TESTS='{all}' >&2; rm -r lib; gcovr --json")).stdout;
-    assert_same(&ours(&snapshot, snapshot.tests.iter(), Granularity::Statement), &theirs(&json)[0], "gcovr");
+    assert_same(
+        &ours(&snapshot, snapshot.tests.iter(), Granularity::Statement),
+        &theirs(&json)[0],
+        "gcovr",
+    );
 
     project
         .foretest(&[
@@ -100,8 +139,18 @@ fn gzip_goes_from_source_to_apfd_with_the_coverage_that_gcov_gives() {
             "1",
         ])
         .ok();
-    std::fs::write(project.outside("order"), project.foretest(&["order"]).ok().stdout).unwrap();
-    let apfd = project.foretest(&["evaluate", "--order", "../order", "--format", "json"]).ok().json();
-    assert!(apfd["tests"] == 25 && apfd["faults"].as_u64() > Some(0), "{apfd}");
+    std::fs::write(
+        project.outside("order"),
+        project.foretest(&["order"]).ok().stdout,
+    )
+    .unwrap();
+    let apfd = project
+        .foretest(&["evaluate", "--order", "../order", "--format", "json"])
+        .ok()
+        .json();
+    assert!(
+        apfd["tests"] == 25 && apfd["faults"].as_u64() > Some(0),
+        "{apfd}"
+    );
     assert_eq!(project.contents(), before);
 }

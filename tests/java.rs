@@ -32,12 +32,23 @@ pub(crate) fn journal_of(project: &Project, command: &mut Command) -> (Ran, Vec<
     let journal = project.outside("journal");
     std::fs::write(&journal, "").unwrap();
     let ran = Ran::of(command.env("JOURNAL", &journal), "");
-    (ran, std::fs::read_to_string(journal).unwrap().lines().map(str::to_owned).collect())
+    (
+        ran,
+        std::fs::read_to_string(journal)
+            .unwrap()
+            .lines()
+            .map(str::to_owned)
+            .collect(),
+    )
 }
 
 fn export(project: &Project, args: &[&str]) -> Contents {
-    let exported = project.foretest(&[&["export", "--format", "jsonl"], args].concat()).ok().stdout;
-    read_jsonl(Text::from_reader("export".as_ref(), std::io::Cursor::new(exported)).unwrap()).unwrap()
+    let exported = project
+        .foretest(&[&["export", "--format", "jsonl"], args].concat())
+        .ok()
+        .stdout;
+    read_jsonl(Text::from_reader("export".as_ref(), std::io::Cursor::new(exported)).unwrap())
+        .unwrap()
 }
 
 pub(crate) fn snapshot(project: &Project, name: &str) -> Snapshot {
@@ -57,22 +68,35 @@ pub(crate) fn test<'a>(snapshot: &'a Snapshot, name: &str) -> &'a Test {
 /// Each test whose name begins with `prefix`, less that prefix, and how it ended.
 pub(crate) fn outcomes(snapshot: &Snapshot, prefix: &str) -> BTreeSet<String> {
     let line = |test: &Test| {
-        Some(format!("{} {}", test.name.strip_prefix(prefix)?, test.outcome.map_or("", Outcome::as_str)))
+        Some(format!(
+            "{} {}",
+            test.name.strip_prefix(prefix)?,
+            test.outcome.map_or("", Outcome::as_str)
+        ))
     };
     snapshot.tests.iter().filter_map(line).collect()
 }
 
 #[track_caller]
-pub(crate) fn covered<'a>(snapshot: &'a Snapshot, name: &str, granularity: Granularity) -> Vec<&'a Unit> {
+pub(crate) fn covered<'a>(
+    snapshot: &'a Snapshot,
+    name: &str,
+    granularity: Granularity,
+) -> Vec<&'a Unit> {
     let units = snapshot.units[granularity].as_ref().unwrap();
-    test(snapshot, name).coverage.known().unwrap()[granularity].iter().map(|id| &units[id.index()]).collect()
+    test(snapshot, name).coverage.known().unwrap()[granularity]
+        .iter()
+        .map(|id| &units[id.index()])
+        .collect()
 }
 
 /// The bare names of the methods of the fixtures' class `Code` that a test covers.
 #[track_caller]
 pub(crate) fn code(snapshot: &Snapshot, name: &str) -> String {
     let units = covered(snapshot, name, Granularity::Method);
-    let names = units.iter().filter_map(|unit| unit.name.strip_prefix("core.Code.")?.split('(').next());
+    let names = units
+        .iter()
+        .filter_map(|unit| unit.name.strip_prefix("core.Code.")?.split('(').next());
     names.collect::<Vec<_>>().join(" ")
 }
 

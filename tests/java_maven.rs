@@ -19,7 +19,16 @@ static COLLECTED: LazyLock<Collected> = LazyLock::new(|| {
     let project = java::project("tests/fixtures/java-maven");
     let (ran, journal) = with_journal(&project, &["collect"]);
     let stderr = ran.ok().stderr;
-    project.foretest(&["collect", "--full", "--snapshot", "some", "--filter", "#(b|two|testC|signs)$"]).ok();
+    project
+        .foretest(&[
+            "collect",
+            "--full",
+            "--snapshot",
+            "some",
+            "--filter",
+            "#(b|two|testC|signs)$",
+        ])
+        .ok();
     Collected {
         snapshot: java::snapshot(&project, "default"),
         some: java::snapshot(&project, "some"),
@@ -34,7 +43,11 @@ fn all() -> &'static Snapshot {
 }
 
 fn times_noted(name: &str) -> usize {
-    COLLECTED.journal.iter().filter(|noted| *noted == name).count()
+    COLLECTED
+        .journal
+        .iter()
+        .filter(|noted| *noted == name)
+        .count()
 }
 
 #[test]
@@ -53,28 +66,49 @@ fn junit_3_tests_are_found_also_in_decorators_and_active_suites() {
 
 #[test]
 fn junit_4_tests_have_their_outcomes() {
-    let expected =
-        set(["a passed", "b passed", "c passed", "fails failed", "assumes skipped", "ignored skipped"]);
+    let expected = set([
+        "a passed",
+        "b passed",
+        "c passed",
+        "fails failed",
+        "assumes skipped",
+        "ignored skipped",
+    ]);
     assert_eq!(outcomes(all(), "four.BasicTest#"), expected);
     assert_eq!(code(all(), "four.BasicTest#ignored"), "");
 }
 
 #[test]
 fn junit_5_tests_run_without_an_engine_in_the_pom() {
-    let expected = set(["a passed", "b passed", "c passed", "assumes skipped", "disabled skipped"]);
+    let expected = set([
+        "a passed",
+        "b passed",
+        "c passed",
+        "assumes skipped",
+        "disabled skipped",
+    ]);
     assert_eq!(outcomes(all(), "five.BasicTest#"), expected);
 }
 
 #[test]
 fn testng_tests_respect_their_dependencies() {
-    let expected = set(["start passed", "goOn passed", "fails failed", "afterFailure skipped"]);
+    let expected = set([
+        "start passed",
+        "goOn passed",
+        "fails failed",
+        "afterFailure skipped",
+    ]);
     assert_eq!(outcomes(all(), "ng.DependentTest#"), expected);
     assert_eq!(times_noted("ng.DependentTest#start"), 1);
 }
 
 #[test]
 fn a_parameterised_method_is_one_test_with_all_its_invocations() {
-    for name in ["four.ParameterisedTest#signs", "five.BranchTest#failsOnce", "ng.BasicTest#signs"] {
+    for name in [
+        "four.ParameterisedTest#signs",
+        "five.BranchTest#failsOnce",
+        "ng.BasicTest#signs",
+    ] {
         assert_eq!(
             covered(all(), name, Granularity::Branch)
                 .iter()
@@ -85,9 +119,15 @@ fn a_parameterised_method_is_one_test_with_all_its_invocations() {
         );
     }
     assert_eq!(code(all(), "four.ParameterisedTest#a"), "a");
-    assert_eq!(outcomes(all(), "five.BranchTest#failsOnce"), set([" failed"]));
+    assert_eq!(
+        outcomes(all(), "five.BranchTest#failsOnce"),
+        set([" failed"])
+    );
     assert_eq!(code(all(), "five.BranchTest#dynamic"), "a b");
-    assert_eq!(code(all(), "ng.BasicTest#signs"), "setUp suiteSetUp fill sign");
+    assert_eq!(
+        code(all(), "ng.BasicTest#signs"),
+        "setUp suiteSetUp fill sign"
+    );
 }
 
 #[test]
@@ -100,14 +140,20 @@ fn nested_and_inherited_tests_are_named_by_the_class_that_runs() {
 #[test]
 fn coverage_reaches_across_modules_and_leaves_the_tests_own_code_out() {
     let units = all().units[Granularity::Statement].as_ref().unwrap();
-    let files = units.iter().map(|unit| unit.file.replace("core/src/main/java/core/", "")).collect();
+    let files = units
+        .iter()
+        .map(|unit| unit.file.replace("core/src/main/java/core/", ""))
+        .collect();
     assert_eq!(set(["Code.java", "Journal.java", "Table.java"]), files);
     assert!(COLLECTED.tree_is_untouched);
 }
 
 #[test]
 fn a_literal_arg_line_and_surefires_other_settings_hold() {
-    assert_eq!(outcomes(all(), "four.SettingsTest#"), set(["hasSurefiresSettings passed"]));
+    assert_eq!(
+        outcomes(all(), "four.SettingsTest#"),
+        set(["hasSurefiresSettings passed"])
+    );
     let left_out: Vec<_> = all()
         .test_names()
         .into_iter()
@@ -133,7 +179,9 @@ fn a_project_with_its_own_jacoco_is_measured() {
 #[test]
 fn failsafes_tests_are_named_as_left_out() {
     assert!(
-        COLLECTED.stderr.contains("integration tests of junit5 are left out: five.ServerIT"),
+        COLLECTED
+            .stderr
+            .contains("integration tests of junit5 are left out: five.ServerIT"),
         "{}",
         COLLECTED.stderr
     );
@@ -148,12 +196,25 @@ fn parallel_execution_is_turned_off() {
 
 #[test]
 fn class_set_up_runs_once_and_is_credited_to_every_test_of_the_class() {
-    for (class, set_up) in [("four", "setUp tearDown"), ("five", "setUp"), ("ng", "setUp suiteSetUp")] {
+    for (class, set_up) in [
+        ("four", "setUp tearDown"),
+        ("five", "setUp"),
+        ("ng", "setUp suiteSetUp"),
+    ] {
         for method in ["a", "b"] {
-            assert_eq!(code(all(), &format!("{class}.BasicTest#{method}")), format!("{method} {set_up}"));
+            assert_eq!(
+                code(all(), &format!("{class}.BasicTest#{method}")),
+                format!("{method} {set_up}")
+            );
         }
     }
-    assert_eq!((times_noted("four.BasicTest#setUp"), times_noted("ng.BasicTest#setUp")), (1, 1));
+    assert_eq!(
+        (
+            times_noted("four.BasicTest#setUp"),
+            times_noted("ng.BasicTest#setUp")
+        ),
+        (1, 1)
+    );
     assert_eq!(code(all(), "ng.DependentTest#start"), "suiteSetUp");
 }
 
@@ -166,45 +227,75 @@ fn a_static_initialiser_is_credited_to_every_test_that_uses_its_class() {
 
 #[test]
 fn a_test_measured_alone_covers_what_it_does_in_the_whole_suite() {
-    let measured: Vec<_> =
-        COLLECTED.some.tests.iter().filter(|test| test.coverage.known().is_some()).collect();
+    let measured: Vec<_> = COLLECTED
+        .some
+        .tests
+        .iter()
+        .filter(|test| test.coverage.known().is_some())
+        .collect();
     assert!(measured.len() >= 8, "{measured:?}");
     for test in measured {
-        assert_eq!(test.coverage, java::test(all(), &test.name).coverage, "{}", test.name);
+        assert_eq!(
+            test.coverage,
+            java::test(all(), &test.name).coverage,
+            "{}",
+            test.name
+        );
     }
 }
 
 #[test]
 fn a_failing_set_up_or_tear_down_fails_tests() {
-    assert_eq!(outcomes(all(), "four.BrokenSetUpTest#"), set(["a failed", "b failed"]));
-    assert_eq!(outcomes(all(), "four.BrokenInitialiserTest#"), set(["a failed"]));
-    assert_eq!(outcomes(all(), "five.BrokenTearDownTest#"), set(["only failed"]));
+    assert_eq!(
+        outcomes(all(), "four.BrokenSetUpTest#"),
+        set(["a failed", "b failed"])
+    );
+    assert_eq!(
+        outcomes(all(), "four.BrokenInitialiserTest#"),
+        set(["a failed"])
+    );
+    assert_eq!(
+        outcomes(all(), "five.BrokenTearDownTest#"),
+        set(["only failed"])
+    );
 }
 
 #[test]
 fn opposite_sides_of_a_decision_are_different_branches() {
     let in_code = |name, granularity| {
         let units = covered(all(), name, granularity).into_iter();
-        units.filter(|unit| unit.file.ends_with("Code.java")).collect::<Vec<_>>()
+        units
+            .filter(|unit| unit.file.ends_with("Code.java"))
+            .collect::<Vec<_>>()
     };
     let [negative, positive] = ["five.BranchTest#negative", "five.BranchTest#positive"];
-    assert_eq!(in_code(negative, Granularity::Statement), in_code(positive, Granularity::Statement));
-    let (negative, positive) =
-        (in_code(negative, Granularity::Branch), in_code(positive, Granularity::Branch));
+    assert_eq!(
+        in_code(negative, Granularity::Statement),
+        in_code(positive, Granularity::Statement)
+    );
+    let (negative, positive) = (
+        in_code(negative, Granularity::Branch),
+        in_code(positive, Granularity::Branch),
+    );
     assert_eq!((negative.len(), positive.len()), (1, 1));
     assert_ne!(negative, positive);
 }
 
 #[test]
 fn a_class_covers_what_its_methods_do() {
-    assert_eq!(code(&all().clone().at_level(Level::Class), "four.BasicTest"), "a b c setUp tearDown sign");
+    assert_eq!(
+        code(&all().clone().at_level(Level::Class), "four.BasicTest"),
+        "a b c setUp tearDown sign"
+    );
 }
 
 #[test]
 fn junit_6_and_a_testng_suite_file_give_the_same_results() {
     let project = java::project("tests/fixtures/java-maven");
     project.write("foretest.toml", "maven-args = \"-pl core,junit5,testng\"\n");
-    project.edit("junit5/pom.xml", "5.14.2", "6.0.1").edit("testng/pom.xml", "7.5.1", "7.12.0");
+    project
+        .edit("junit5/pom.xml", "5.14.2", "6.0.1")
+        .edit("testng/pom.xml", "7.5.1", "7.12.0");
     let files = "<suiteXmlFiles><file>suite.xml</file></suiteXmlFiles><parallel>";
     project.edit("testng/pom.xml", "<parallel>", files).write(
         "testng/suite.xml",
@@ -217,8 +308,12 @@ fn junit_6_and_a_testng_suite_file_give_the_same_results() {
     for prefix in ["five.", "ng."] {
         assert_eq!(outcomes(&snapshot, prefix), outcomes(all(), prefix));
     }
-    snapshot
-        .tests
-        .iter()
-        .for_each(|test| assert_eq!(code(&snapshot, &test.name), code(all(), &test.name), "{}", test.name));
+    snapshot.tests.iter().for_each(|test| {
+        assert_eq!(
+            code(&snapshot, &test.name),
+            code(all(), &test.name),
+            "{}",
+            test.name
+        )
+    });
 }

@@ -7,7 +7,11 @@ use foretest_model::{KillMatrix, Mutant, MutantStatus};
 use crate::java::{self, set};
 
 fn killers(kills: &KillMatrix, mutant: &Mutant) -> BTreeSet<String> {
-    mutant.killers.iter().map(|killer| kills.tests[killer.index()].clone()).collect()
+    mutant
+        .killers
+        .iter()
+        .map(|killer| kills.tests[killer.index()].clone())
+        .collect()
 }
 
 #[test]
@@ -16,11 +20,20 @@ fn a_mutant_has_all_its_killers_in_every_module_and_framework() {
     project.write("foretest.toml", "[java]\nmutate = [\"core.Code\"]\n");
     project.foretest(&["collect"]).ok();
     // PIT has one JVM for all classes, which the second test of the forks module cannot bear.
-    let summary =
-        project.foretest(&["mutate", "--format", "json"]).ok().says("fail under PIT without a mutant").json();
+    let summary = project
+        .foretest(&["mutate", "--format", "json"])
+        .ok()
+        .says("fail under PIT without a mutant")
+        .json();
     assert_eq!(summary["mutants"], 4);
     let kills = java::kills(&project);
-    let mutant = |operator: &str| kills.mutants.iter().find(|mutant| mutant.operator == operator).unwrap();
+    let mutant = |operator: &str| {
+        kills
+            .mutants
+            .iter()
+            .find(|mutant| mutant.operator == operator)
+            .unwrap()
+    };
     let expected = set([
         "four.ParameterisedTest#signs",
         "five.BranchTest#negative",
@@ -28,8 +41,14 @@ fn a_mutant_has_all_its_killers_in_every_module_and_framework() {
         "ng.BasicTest#signs",
     ]);
     assert_eq!(killers(&kills, mutant("NEGATE_CONDITIONALS")), expected);
-    assert_eq!(mutant("NEGATE_CONDITIONALS").file, "core/src/main/java/core/Code.java");
-    assert_eq!(mutant("CONDITIONALS_BOUNDARY").status, MutantStatus::Survived);
+    assert_eq!(
+        mutant("NEGATE_CONDITIONALS").file,
+        "core/src/main/java/core/Code.java"
+    );
+    assert_eq!(
+        mutant("CONDITIONALS_BOUNDARY").status,
+        MutantStatus::Survived
+    );
 }
 
 #[test]
@@ -44,21 +63,41 @@ fn the_demo_goes_from_source_to_apfd_and_shows_its_time_outs() {
         ),
     );
     project.foretest(&["collect"]).ok();
-    assert_eq!(project.foretest(&["mutate", "--sample", "3", "--format", "json"]).ok().json()["mutants"], 3);
+    assert_eq!(
+        project
+            .foretest(&["mutate", "--sample", "3", "--format", "json"])
+            .ok()
+            .json()["mutants"],
+        3
+    );
     let sampled = java::kills(&project).mutants;
-    let summary = project.foretest(&["mutate", "--format", "json"]).ok().json();
+    let summary = project
+        .foretest(&["mutate", "--format", "json"])
+        .ok()
+        .json();
     let kills = java::kills(&project);
     assert!(sampled.iter().all(|mutant| kills.mutants.contains(mutant)));
     assert!(kills.count(MutantStatus::KilledByUnnamed) > 0);
-    assert_eq!(summary["killed_by_unnamed"], kills.count(MutantStatus::KilledByUnnamed));
-    let too_large =
-        kills.mutants.iter().filter(|mutant| mutant.operator == "CONDITIONALS_BOUNDARY" && mutant.line == 12);
+    assert_eq!(
+        summary["killed_by_unnamed"],
+        kills.count(MutantStatus::KilledByUnnamed)
+    );
+    let too_large = kills
+        .mutants
+        .iter()
+        .filter(|mutant| mutant.operator == "CONDITIONALS_BOUNDARY" && mutant.line == 12);
     let formats = set(["demo.RomanTest#formats"]);
     assert_eq!(
-        too_large.map(|mutant| killers(&kills, mutant)).collect::<Vec<_>>(),
+        too_large
+            .map(|mutant| killers(&kills, mutant))
+            .collect::<Vec<_>>(),
         [formats.clone(), formats]
     );
-    let apfd = project.foretest(&["evaluate", "--format", "json"]).ok().says("not named").json()["apfd"]
+    let apfd = project
+        .foretest(&["evaluate", "--format", "json"])
+        .ok()
+        .says("not named")
+        .json()["apfd"]
         .as_f64()
         .unwrap();
     assert!(0.0 < apfd && apfd < 1.0);

@@ -14,9 +14,15 @@ fn run(project: &Project, args: &[&str]) -> Vec<String> {
     let fixed = ["run", "--format", "json", "--exclude", "[fF]ail|Broken"];
     let (ran, mut journal) = with_journal(project, &[&fixed, args].concat());
     let results = ran.ok().json()["results"].as_array().unwrap().clone();
-    let noting = results.iter().map(|result| result["test"].as_str().unwrap().to_owned());
+    let noting = results
+        .iter()
+        .map(|result| result["test"].as_str().unwrap().to_owned());
     let reported: Vec<String> = noting
-        .filter(|name| !["#ignored", "#disabled", "#inherited"].iter().any(|end| name.ends_with(end)))
+        .filter(|name| {
+            !["#ignored", "#disabled", "#inherited"]
+                .iter()
+                .any(|end| name.ends_with(end))
+        })
         .collect();
     journal.retain(|noted| !noted.ends_with("#setUp"));
     // The invocations of a parameterised test each make a note.
@@ -35,7 +41,10 @@ fn run(project: &Project, args: &[&str]) -> Vec<String> {
 
 fn stretches_and_classes(order: &[String]) -> (usize, usize) {
     let classes: BTreeSet<&str> = order.iter().map(|name| class_of(name)).collect();
-    (order.chunk_by(|a, b| class_of(a) == class_of(b)).count(), classes.len())
+    (
+        order.chunk_by(|a, b| class_of(a) == class_of(b)).count(),
+        classes.len(),
+    )
 }
 
 #[test]
@@ -67,12 +76,25 @@ fn junit_and_testng_run_in_our_order_with_classes_together_or_interleaved() {
 fn a_bug_is_shown_by_the_first_test_and_fail_fast_starts_no_other() {
     let project = java::project("subjects/demo-java");
     project.foretest(&["run"]).ok();
-    project.edit("src/main/java/demo/Calculator.java", "new Fraction(1, 2)", "new Fraction(1, 3)");
+    project.edit(
+        "src/main/java/demo/Calculator.java",
+        "new Fraction(1, 2)",
+        "new Fraction(1, 3)",
+    );
     let ran = project
         .foretest(&["run", "--fail-fast", "--format", "json"])
         .exits(1)
         .says("expected: <4> but was: <3>");
     let results = ran.json()["results"].as_array().unwrap().clone();
-    assert_eq!(results.last().unwrap()["test"], "demo.CalculatorTest#roundsHalvesUp");
-    assert_eq!((results.len(), ran.json()["not_run"].as_array().unwrap().len()), (1, 27));
+    assert_eq!(
+        results.last().unwrap()["test"],
+        "demo.CalculatorTest#roundsHalvesUp"
+    );
+    assert_eq!(
+        (
+            results.len(),
+            ran.json()["not_run"].as_array().unwrap().len()
+        ),
+        (1, 27)
+    );
 }

@@ -11,13 +11,27 @@ const IS_WHOLE: &str = "    public boolean isWhole() {\n        return bottom ==
 const HAS_NO_ZERO: &str = "    @Test\n    void hasNoZero";
 
 fn without_times(snapshot: Snapshot) -> Snapshot {
-    let tests = snapshot.tests.into_iter().map(|test| Test { seconds: None, ..test }).collect();
-    Snapshot { tests, units: snapshot.units, ..Snapshot::default() }
+    let tests = snapshot
+        .tests
+        .into_iter()
+        .map(|test| Test {
+            seconds: None,
+            ..test
+        })
+        .collect();
+    Snapshot {
+        tests,
+        units: snapshot.units,
+        ..Snapshot::default()
+    }
 }
 
 #[test]
 fn a_refreshed_snapshot_equals_a_full_collection() {
-    let (project, fresh) = (java::project("subjects/demo-java"), java::project("subjects/demo-java"));
+    let (project, fresh) = (
+        java::project("subjects/demo-java"),
+        java::project("subjects/demo-java"),
+    );
     project.foretest(&["collect"]).ok();
     let moved = format!("{IS_WHOLE}    public Fraction plus");
     let new_test = format!(
@@ -34,9 +48,21 @@ fn a_refreshed_snapshot_equals_a_full_collection() {
             )],
             3,
         ),
-        (&[(FRACTION, IS_WHOLE, ""), (FRACTION, "    public Fraction plus", &moved)], 18),
+        (
+            &[
+                (FRACTION, IS_WHOLE, ""),
+                (FRACTION, "    public Fraction plus", &moved),
+            ],
+            18,
+        ),
         (&[(ROMAN, "LARGEST = 3999", "LARGEST = 4999")], 29),
-        (&[(ROMAN, " IV I\"", " IV I \""), (ROMAN_TEST, HAS_NO_ZERO, &new_test)], 29),
+        (
+            &[
+                (ROMAN, " IV I\"", " IV I \""),
+                (ROMAN_TEST, HAS_NO_ZERO, &new_test),
+            ],
+            29,
+        ),
         (&[(ROMAN_TEST, HAS_NO_ZERO, "    void hasNoZero")], 5),
     ];
     for (edits, most) in steps {
@@ -45,8 +71,14 @@ fn a_refreshed_snapshot_equals_a_full_collection() {
             fresh.edit(file, old, new);
         }
         let said = project.foretest(&["collect"]).ok().stderr;
-        let line = said.lines().find(|line| line.ends_with("to measure again")).unwrap();
-        assert!(line.split(' ').next().unwrap().parse::<usize>().unwrap() <= most, "{said}");
+        let line = said
+            .lines()
+            .find(|line| line.ends_with("to measure again"))
+            .unwrap();
+        assert!(
+            line.split(' ').next().unwrap().parse::<usize>().unwrap() <= most,
+            "{said}"
+        );
         fresh.foretest(&["collect", "--full"]).ok();
         assert_eq!(
             without_times(java::snapshot(&project, "default")),

@@ -11,10 +11,19 @@ fn a_test_that_exits_or_hangs_costs_only_its_own_result() {
     let project = java::project(FIXTURE);
     project.foretest(&["collect", "--timeout", "10s"]).ok();
     let snapshot = java::snapshot(&project, "default");
-    let expected = set(["a passed", "aThenExits failed", "b passed", "bThenHangs timeout", "c passed"]);
+    let expected = set([
+        "a passed",
+        "aThenExits failed",
+        "b passed",
+        "bThenHangs timeout",
+        "c passed",
+    ]);
     assert_eq!(outcomes(&snapshot, "accidents.AccidentTest#"), expected);
     for method in ["a", "b", "c"] {
-        assert_eq!(code(&snapshot, &format!("accidents.AccidentTest#{method}")), method);
+        assert_eq!(
+            code(&snapshot, &format!("accidents.AccidentTest#{method}")),
+            method
+        );
     }
     for method in ["aThenExits", "bThenHangs"] {
         assert_eq!(
@@ -28,10 +37,18 @@ fn a_test_that_exits_or_hangs_costs_only_its_own_result() {
 fn a_wrong_table_is_refused_with_its_cure() {
     let project = java::project(FIXTURE);
     project.write("foretest.toml", "[java]\nclasses = [\"out\"]\n");
-    project.foretest(&["collect"]).exits(3).says("needs `build`");
     project
-        .write("foretest.toml", "[java]\nbuild = \"true\"\nclasses = [\"out\"]\ntest-classes = [\"test\"]\n");
-    project.foretest(&["collect"]).exits(3).says("\"out\" in `classes` names nothing");
+        .foretest(&["collect"])
+        .exits(3)
+        .says("needs `build`");
+    project.write(
+        "foretest.toml",
+        "[java]\nbuild = \"true\"\nclasses = [\"out\"]\ntest-classes = [\"test\"]\n",
+    );
+    project
+        .foretest(&["collect"])
+        .exits(3)
+        .says("\"out\" in `classes` names nothing");
 }
 
 #[test]
@@ -49,13 +66,23 @@ fn the_build_can_leave_the_class_path_in_a_file() {
         "ant -quiet",
         "ant -quiet && mv out/classes/core/Extra.class extra/core && echo extra >out/path",
     );
-    project.write("foretest.toml", project.read("foretest.toml") + "class-path-file = \"out/path\"\n");
+    project.write(
+        "foretest.toml",
+        project.read("foretest.toml") + "class-path-file = \"out/path\"\n",
+    );
     project
         .write("extra/core/README", "")
         .write("src/core/Extra.java", "package core; public class Extra {}");
-    project.edit("test/accidents/AccidentTest.java", "Code.a();", "new core.Extra();");
+    project.edit(
+        "test/accidents/AccidentTest.java",
+        "Code.a();",
+        "new core.Extra();",
+    );
     assert_eq!(
-        project.foretest(&["run", "--filter", "#a$", "--format", "json"]).ok().json()["results"][0]["outcome"],
+        project
+            .foretest(&["run", "--filter", "#a$", "--format", "json"])
+            .ok()
+            .json()["results"][0]["outcome"],
         "passed"
     );
 }

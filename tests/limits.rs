@@ -45,8 +45,9 @@ fn gzip_without_end_is_refused_in_every_kind_of_reader() {
 
 #[test]
 fn xml_entities_are_never_expanded() {
-    let entities: String =
-        (1..10).map(|n| format!("<!ENTITY e{n} '{}'>", format!("&e{};", n - 1).repeat(10))).collect();
+    let entities: String = (1..10)
+        .map(|n| format!("<!ENTITY e{n} '{}'>", format!("&e{};", n - 1).repeat(10)))
+        .collect();
     import_in_500_mb(format!(
         "<!DOCTYPE mutations [<!ENTITY e0 'ha'>{entities}]><mutations>&e9;</mutations>"
     ))
@@ -57,11 +58,14 @@ fn xml_entities_are_never_expanded() {
 fn rows_that_outgrow_memory_are_an_error() {
     let units = 200_000;
     let header = json!({"format": "foretest", "version": 1, "content": "snapshot", "tests": 5000, "units": {"method": units}});
-    let tests =
-        (0..5000).map(|test| json!({"test": {"name": test.to_string(), "covered": {"method": [0, units]}}}));
-    let lines = [header, json!({"units": {"granularity": "method", "lines": vec![1; units]}})]
-        .into_iter()
-        .chain(tests);
+    let tests = (0..5000)
+        .map(|test| json!({"test": {"name": test.to_string(), "covered": {"method": [0, units]}}}));
+    let lines = [
+        header,
+        json!({"units": {"granularity": "method", "lines": vec![1; units]}}),
+    ]
+    .into_iter()
+    .chain(tests);
     import_in_500_mb(lines.map(|line| format!("{line}\n")).collect::<String>())
         .says("does not fit in memory");
 }

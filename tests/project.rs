@@ -18,12 +18,16 @@ pub(crate) struct Ran {
 
 /// A path in foretest's own repository.
 pub(crate) fn repository(path: &str) -> PathBuf {
-    Path::new(env!("CARGO_MANIFEST_DIR")).join("../..").join(path)
+    Path::new(env!("CARGO_MANIFEST_DIR"))
+        .join("../..")
+        .join(path)
 }
 
 impl Project {
     pub(crate) fn empty() -> Self {
-        let project = Self { folder: tempfile::tempdir().unwrap() };
+        let project = Self {
+            folder: tempfile::tempdir().unwrap(),
+        };
         fs::create_dir(project.root()).unwrap();
         project
     }
@@ -31,8 +35,11 @@ impl Project {
     /// A copy of a folder of the repository.
     pub(crate) fn copy_of(folder: &str) -> Self {
         let project = Self::empty();
-        let copied =
-            Command::new("cp").arg("-a").arg(repository(folder).join(".")).arg(project.root()).status();
+        let copied = Command::new("cp")
+            .arg("-a")
+            .arg(repository(folder).join("."))
+            .arg(project.root())
+            .status();
         assert!(copied.unwrap().success());
         foretest_process::remove_folder(&project.path(".foretest")).unwrap();
         project
@@ -82,19 +89,33 @@ impl Project {
 
 impl Ran {
     pub(crate) fn of(command: &mut Command, stdin: &str) -> Self {
-        let piped = command.stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::piped());
-        let mut child =
-            piped.spawn().unwrap_or_else(|error| panic!("{command:?}: {error}. Run scripts/setup.sh test"));
+        let piped = command
+            .stdin(Stdio::piped())
+            .stdout(Stdio::piped())
+            .stderr(Stdio::piped());
+        let mut child = piped
+            .spawn()
+            .unwrap_or_else(|error| panic!("{command:?}: {error}. Run scripts/setup.sh test"));
         // The command may end without reading it.
         let _ = child.stdin.take().unwrap().write_all(stdin.as_bytes());
         let output = child.wait_with_output().unwrap();
         let text = |bytes: &[u8]| String::from_utf8_lossy(bytes).into_owned();
-        Self { code: output.status.code(), stdout: text(&output.stdout), stderr: text(&output.stderr) }
+        Self {
+            code: output.status.code(),
+            stdout: text(&output.stdout),
+            stderr: text(&output.stderr),
+        }
     }
 
     #[track_caller]
     pub(crate) fn exits(self, code: i32) -> Self {
-        assert_eq!(self.code, Some(code), "stdout:\n{}\nstderr:\n{}", self.stdout, self.stderr);
+        assert_eq!(
+            self.code,
+            Some(code),
+            "stdout:\n{}\nstderr:\n{}",
+            self.stdout,
+            self.stderr
+        );
         self
     }
 
@@ -106,7 +127,11 @@ impl Ran {
     /// Standard error holds `text`.
     #[track_caller]
     pub(crate) fn says(self, text: &str) -> Self {
-        assert!(self.stderr.contains(text), "no {text:?} in:\n{}", self.stderr);
+        assert!(
+            self.stderr.contains(text),
+            "no {text:?} in:\n{}",
+            self.stderr
+        );
         self
     }
 

@@ -23,12 +23,25 @@ fn study_of_the_whole_corpus_runs_to_the_end() {
         "--format",
         "json",
     ];
-    let ran =
-        project.foretest(&study).ok().says("jsprit is left out").says("no statement coverage of sir-flex");
+    let ran = project
+        .foretest(&study)
+        .ok()
+        .says("jsprit is left out")
+        .says("no statement coverage of sir-flex");
     let means = ran.json()["strategies"].as_array().unwrap().clone();
-    let mean =
-        |name: &str| means.iter().find(|row| row["strategy"] == name).unwrap()["apfd"].as_f64().unwrap();
-    assert!(mean("ccc") > mean("random") + 0.05 && mean("additional") > mean("total") + 0.05, "{means:?}");
+    let mean = |name: &str| {
+        means.iter().find(|row| row["strategy"] == name).unwrap()["apfd"]
+            .as_f64()
+            .unwrap()
+    };
+    assert!(
+        mean("ccc") > mean("random") + 0.05 && mean("additional") > mean("total") + 0.05,
+        "{means:?}"
+    );
     assert!(project.read("out/index.html").contains("28 subjects"));
-    assert!(project.read("out/tables/subjects.csv").contains("\nprotoparser,method,171,1192,"));
+    assert!(
+        project
+            .read("out/tables/subjects.csv")
+            .contains("\nprotoparser,method,171,1192,")
+    );
 }

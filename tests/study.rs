@@ -29,7 +29,8 @@ fn study_writes_its_files_and_reports_what_it_left_out() {
         .ok()
         .says("unkilled is left out: it has no kills");
     assert!(
-        ran.stdout.contains("\nadditional       0.") && ran.stdout.ends_with("Report: out/index.html\n"),
+        ran.stdout.contains("\nadditional       0.")
+            && ran.stdout.ends_with("Report: out/index.html\n"),
         "{ran:?}"
     );
     let results = project.read("out/results.csv");
@@ -37,9 +38,15 @@ fn study_writes_its_files_and_reports_what_it_left_out() {
     assert_eq!(results.lines().count(), 1 + 4 * (3 * 40 + 30));
     assert!(results.contains("\nwhole,method,statement,additional,40,0.8,0.65\n"));
     let comparisons = project.read("out/comparisons.csv");
-    assert!(comparisons.starts_with("subject,level,granularity,metric,strategy,baseline,p,a12,verdict\n"));
+    assert!(
+        comparisons
+            .starts_with("subject,level,granularity,metric,strategy,baseline,p,a12,verdict\n")
+    );
     assert_eq!(comparisons.lines().count(), 1 + 4 * 2 * 2 * 3);
-    assert!(comparisons.lines().any(|row| row.starts_with("whole,method,statement,apfd,ccc,random,") && row.ends_with(",better")));
+    assert!(comparisons.lines().any(
+        |row| row.starts_with("whole,method,statement,apfd,ccc,random,")
+            && row.ends_with(",better")
+    ));
     let page = project.read("out/index.html");
     for words in [
         "random has 30 in 4 cells",
@@ -50,8 +57,16 @@ fn study_writes_its_files_and_reports_what_it_left_out() {
         assert!(page.contains(words), "the page lacks {words:?}");
     }
     assert_eq!(project.read("out/timings.csv").lines().count(), 1 + 4 * 4);
-    assert!(project.read("out/plots/apfd-method-whole.svg").starts_with("<svg xmlns="));
-    assert!(project.read("out/tables/subjects.csv").contains("\nwhole,method,5,7,3,10,10,5,2\n"));
+    assert!(
+        project
+            .read("out/plots/apfd-method-whole.svg")
+            .starts_with("<svg xmlns=")
+    );
+    assert!(
+        project
+            .read("out/tables/subjects.csv")
+            .contains("\nwhole,method,5,7,3,10,10,5,2\n")
+    );
 }
 
 #[test]
@@ -65,11 +80,21 @@ fn threads_shards_and_interruptions_change_no_result() {
             .contains("5 of the study's 16 cells")
     );
     assert!(!project.path("parts/index.html").exists());
-    let damaged = fs::read_dir(project.path("parts/cells")).unwrap().next().unwrap().unwrap().path();
+    let damaged = fs::read_dir(project.path("parts/cells"))
+        .unwrap()
+        .next()
+        .unwrap()
+        .unwrap()
+        .path();
     fs::write(damaged, "{\"measured\":{\"apfd\":[0.").unwrap();
-    run(&project, &format!("{STUDY} --jobs 3 --out parts")).ok().says("4 cells already measured");
+    run(&project, &format!("{STUDY} --jobs 3 --out parts"))
+        .ok()
+        .says("4 cells already measured");
     for file in ["results.csv", "comparisons.csv"] {
-        assert_eq!(project.read(&format!("parts/{file}")), project.read(&format!("plain/{file}")));
+        assert_eq!(
+            project.read(&format!("parts/{file}")),
+            project.read(&format!("plain/{file}"))
+        );
     }
 }
 
@@ -78,9 +103,17 @@ fn changed_data_are_measured_again_and_old_plots_go() {
     let project = with_subjects("whole");
     run(&project, &format!("{STUDY} --out out")).ok();
     fs::remove_dir_all(project.path("subjects/classes")).unwrap();
-    project.write("subjects/whole/kills.txt", "\n\n7\n\n\n").write("out/plots/mine.svg", "");
-    run(&project, &format!("{STUDY} --out out")).ok().says("Measuring 8 cells");
-    assert!(project.read("out/results.csv").contains("\nwhole,method,statement,additional,1,0.9,"));
+    project
+        .write("subjects/whole/kills.txt", "\n\n7\n\n\n")
+        .write("out/plots/mine.svg", "");
+    run(&project, &format!("{STUDY} --out out"))
+        .ok()
+        .says("Measuring 8 cells");
+    assert!(
+        project
+            .read("out/results.csv")
+            .contains("\nwhole,method,statement,additional,1,0.9,")
+    );
     assert!(
         !project.path("out/plots/apfd-method-classes.svg").exists()
             && project.path("out/plots/mine.svg").exists()
@@ -90,7 +123,9 @@ fn changed_data_are_measured_again_and_old_plots_go() {
 #[test]
 fn project_exports_and_study_file_give_versions_singly_and_pooled() {
     let project = example();
-    project.write("v2.csv", "test,m1,m2\nB,0,0\nC,1,0\nE,0,0\nF,0,1\n").write("tool/.keep", "");
+    project
+        .write("v2.csv", "test,m1,m2\nB,0,0\nC,1,0\nE,0,0\nF,0,1\n")
+        .write("tool/.keep", "");
     for line in [
         "import statement.txt --tests tests.txt --snapshot 1",
         "import --kills kills.txt --snapshot 1",
@@ -105,21 +140,32 @@ fn project_exports_and_study_file_give_versions_singly_and_pooled() {
         "tool/study.toml",
         format!("{subject}version = '1'\n{subject}version = '2'\nkills = '2.kills.jsonl'\n"),
     );
-    for (source, name) in [(".", "project"), ("tool", "tool"), ("--config tool/study.toml", "tool")] {
-        run(&project, &format!("study {source} --strategies ccc,total --repeat 2 --out out")).ok();
-        assert!(
-            project.read("out/results.csv").contains(&format!("\n{name}@2,method,statement,total,2,0.75,\n")),
-            "{source}"
-        );
+    for (source, name) in [
+        (".", "project"),
+        ("tool", "tool"),
+        ("--config tool/study.toml", "tool"),
+    ] {
+        run(
+            &project,
+            &format!("study {source} --strategies ccc,total --repeat 2 --out out"),
+        )
+        .ok();
         assert!(
             project
-                .read("out/comparisons-holm.csv")
-                .contains(&format!("\"{name}, all versions\",method,statement,apfd,ccc,total,"))
+                .read("out/results.csv")
+                .contains(&format!("\n{name}@2,method,statement,total,2,0.75,\n")),
+            "{source}"
         );
+        assert!(project.read("out/comparisons-holm.csv").contains(&format!(
+            "\"{name}, all versions\",method,statement,apfd,ccc,total,"
+        )));
     }
-    run(project.write("bad.toml", "repeat = 5\nstrategies = ['cc']\n"), "study --config bad.toml --out out")
-        .exits(3)
-        .says("bad.toml:2:");
+    run(
+        project.write("bad.toml", "repeat = 5\nstrategies = ['cc']\n"),
+        "study --config bad.toml --out out",
+    )
+    .exits(3)
+    .says("bad.toml:2:");
 }
 
 /// Loads a page in Chromium at a laptop's width, and returns what `script` makes of its document `d`.
@@ -136,12 +182,22 @@ fn in_browser(project: &Project, page: &str, script: &str) -> String {
         "--allow-file-access-from-files",
         "--dump-dom",
     ]);
-    chromium.args(["--disable-background-networking", "--host-resolver-rules=MAP * ~NOTFOUND"]);
+    chromium.args([
+        "--disable-background-networking",
+        "--host-resolver-rules=MAP * ~NOTFOUND",
+    ]);
     chromium
-        .arg(format!("--user-data-dir={}", project.outside("profile").display()))
+        .arg(format!(
+            "--user-data-dir={}",
+            project.outside("profile").display()
+        ))
         .arg(project.path("frame.html"));
     let dom = Ran::of(&mut chromium, "").ok().stdout;
-    dom.split_once("<title>").and_then(|(_, rest)| rest.split_once("</title>")).expect(&dom).0.to_owned()
+    dom.split_once("<title>")
+        .and_then(|(_, rest)| rest.split_once("</title>"))
+        .expect(&dom)
+        .0
+        .to_owned()
 }
 
 #[test]
@@ -158,7 +214,10 @@ fn report_fits_a_laptop_and_names_stay_text() {
         d.querySelectorAll("svg").length,
         [...d.querySelectorAll("svg")].every(s => s.getBBox().x >= 0 && s.getBBox().width <= s.viewBox.baseVal.width + 1),
     ].join()"#;
-    assert_eq!(in_browser(&project, "out/index.html", script), "true,true,0,true,true,12,true");
+    assert_eq!(
+        in_browser(&project, "out/index.html", script),
+        "true,true,0,true,true,12,true"
+    );
     assert!(project.read("out/results.csv").contains("\n\"'=<img"));
     assert!(
         project
@@ -181,5 +240,9 @@ fn one_ordering_is_drawn_against_the_default_and_random() {
         page.contains("found after 16% of the tests") && page.contains("default order takes 50%"),
         "{page}"
     );
-    assert_eq!(page.matches("<polyline").count(), 6, "three curves and their keys");
+    assert_eq!(
+        page.matches("<polyline").count(),
+        6,
+        "three curves and their keys"
+    );
 }

@@ -12,7 +12,11 @@ mod wire;
 
 libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
     if let Some(class) = class_file::ClassFile::parse(bytes) {
-        assert!(class.source.is_none_or(|source| class.texts.contains(&source)));
+        assert!(
+            class
+                .source
+                .is_none_or(|source| class.texts.contains(&source))
+        );
     }
     if bytes.starts_with(b"PK") {
         let jar = tempfile::NamedTempFile::new().unwrap();
@@ -20,7 +24,12 @@ libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
         let [is_held] = class_file::holds(jar.path(), ["p/C.class"]);
         assert!(!is_held || memchr::memmem::find(bytes, b"p/C.class").is_some());
     }
-    assert!(tap::Tap::read(bytes) != tap::Tap::Passed || memchr::memmem::find(bytes, b"ok").is_some());
+    assert!(
+        tap::Tap::read(bytes) != tap::Tap::Passed || memchr::memmem::find(bytes, b"ok").is_some()
+    );
     let fields = wire::fields(&String::from_utf8_lossy(bytes));
-    assert_eq!(wire::fields(wire::line(&fields).trim_end_matches('\n')), fields);
+    assert_eq!(
+        wire::fields(wire::line(&fields).trim_end_matches('\n')),
+        fields
+    );
 });

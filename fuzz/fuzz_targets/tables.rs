@@ -6,7 +6,11 @@ use foretest_fuzz::*;
 
 libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
     read(bytes, |text| foretest_formats::detect(&text));
-    for reader in [foretest_formats::read_lists, foretest_formats::read_matrix, foretest_formats::read_csv] {
+    for reader in [
+        foretest_formats::read_lists,
+        foretest_formats::read_matrix,
+        foretest_formats::read_csv,
+    ] {
         read(bytes, reader).into_iter().for_each(check_table);
     }
 });

@@ -5,7 +5,9 @@
 use foretest_fuzz::*;
 
 libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
-    read(bytes, foretest_jacoco::read_report).into_iter().for_each(check_snapshot);
+    read(bytes, foretest_jacoco::read_report)
+        .into_iter()
+        .for_each(check_snapshot);
     if let Some(report) = read(bytes, foretest_pit::read_report) {
         let tests = [report.tests(), vec!["other.C#b[1]".to_owned()]].concat();
         check_kills(report.into_matrix(tests).0);

@@ -47,7 +47,13 @@ pub fn mutate(
     let copies = &copies[..copies.len().min(mutations.len())];
     progress.stage("Building for mutants", None);
     let mut workers = on_each(copies, |copy| {
-        let context = Context { copy, tools: &copy.scratch, selection, jobs: 1, progress };
+        let context = Context {
+            copy,
+            tools: &copy.scratch,
+            selection,
+            jobs: 1,
+            progress,
+        };
         copy.guard_build(|| Worker::build(context, settings))
     })?;
     guarded(copies, &mut || {
@@ -56,21 +62,32 @@ pub fn mutate(
             &format!("Running {} of {total} possible mutants", mutations.len()),
             Some(mutations.len()),
         );
-        let settle: Settle =
-            &|mutation, killers| sink.settled(mutation.settle(killers)).map(|()| progress.step(&mutation.id));
+        let settle: Settle = &|mutation, killers| {
+            sink.settled(mutation.settle(killers))
+                .map(|()| progress.step(&mutation.id))
+        };
         let is_included = &|path: &str| is_included(&copies[0], path);
         for batch in mutations.chunks(BATCH) {
             let alone = match way {
-                Way::Fast => {
-                    SchemaRun { baseline: &baseline, settle, is_included }.run(&mut workers, batch)?
+                Way::Fast => SchemaRun {
+                    baseline: &baseline,
+                    settle,
+                    is_included,
                 }
+                .run(&mut workers, batch)?,
                 Way::Plain => batch.iter().collect(),
             };
             if way == Way::Fast && !alone.is_empty() {
-                progress.note(&format!("  Mutants that need a build of their own: {}", alone.len()));
+                progress.note(&format!(
+                    "  Mutants that need a build of their own: {}",
+                    alone.len()
+                ));
             }
             share(&mut workers, &alone, |worker, mutation| {
-                settle(mutation, baseline.alone(worker, mutation, &baseline.judges)?)
+                settle(
+                    mutation,
+                    baseline.alone(worker, mutation, &baseline.judges)?,
+                )
             })?;
         }
         on_each(&mut workers, Worker::reset).map(drop)

@@ -46,14 +46,21 @@ impl CompileLog {
     }
 
     /// Runs `build` and adds its calls to those of earlier builds in this work copy.
-    pub(crate) fn record<T>(scratch: &Path, build: impl FnOnce() -> Result<T>) -> Result<(T, Self)> {
+    pub(crate) fn record<T>(
+        scratch: &Path,
+        build: impl FnOnce() -> Result<T>,
+    ) -> Result<(T, Self)> {
         let (folder, file) = (scratch.join("calls"), scratch.join("calls.json"));
         fs::create_dir_all(&folder).at(&folder)?;
         let built = build()?;
-        let mut log: Self =
-            fs::read(&file).ok().and_then(|json| serde_json::from_slice(&json).ok()).unwrap_or_default();
+        let mut log: Self = fs::read(&file)
+            .ok()
+            .and_then(|json| serde_json::from_slice(&json).ok())
+            .unwrap_or_default();
         for entry in fs::read_dir(&folder).at(&folder)?.flatten() {
-            log.add(&String::from_utf8_lossy(&fs::read(entry.path()).at(entry.path())?));
+            log.add(&String::from_utf8_lossy(
+                &fs::read(entry.path()).at(entry.path())?,
+            ));
         }
         remove_folder(&folder)?;
         fs::write(&file, serde_json::to_vec(&log).at(&file)?).at(&file)?;
@@ -62,25 +69,39 @@ impl CompileLog {
 
     fn add(&mut self, record: &str) {
         let mut words = record.split_terminator('\0');
-        let Some((folder, compiler)) = words.next().zip(words.next()) else { return };
-        let mut call = Call { folder: folder.into(), compiler: compiler.into(), options: Vec::new() };
+        let Some((folder, compiler)) = words.next().zip(words.next()) else {
+            return;
+        };
+        let mut call = Call {
+            folder: folder.into(),
+            compiler: compiler.into(),
+            options: Vec::new(),
+        };
         let (mut sources, mut output) = (Vec::new(), "");
         while let Some(word) = words.next() {
             let value = WITH_VALUE.contains(&word).then(|| words.next()).flatten();
             match word {
                 "-E" | "-M" | "-MM" => return,
                 "-o" => output = value.unwrap_or_default(),
-                _ if !word.starts_with('-') => {
-                    sources.extend(word.ends_with(".c").then(|| normalize(&call.folder.join(word))))
-                }
+                _ if !word.starts_with('-') => sources.extend(
+                    word.ends_with(".c")
+                        .then(|| normalize(&call.folder.join(word))),
+                ),
                 // Position-independent code is the same program, so both builds of a library are one call.
                 "-c" | "-fPIC" | "-DPIC" => {}
-                _ if ["-M", "-Wp,-M", "-o"].iter().any(|start| word.starts_with(start)) => {}
-                _ => call.options.extend([word].into_iter().chain(value).map(str::to_owned)),
+                _ if ["-M", "-Wp,-M", "-o"]
+                    .iter()
+                    .any(|start| word.starts_with(start)) => {}
+                _ => call
+                    .options
+                    .extend([word].into_iter().chain(value).map(str::to_owned)),
             }
         }
         for source in sources {
-            self.0.entry(source).or_default().insert(format!("{folder} {output}"), call.clone());
+            self.0
+                .entry(source)
+                .or_default()
+                .insert(format!("{folder} {output}"), call.clone());
         }
     }
 

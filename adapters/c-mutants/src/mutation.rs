@@ -58,8 +58,19 @@ impl Mutation {
             Some(killers) if killers.is_empty() => MutantStatus::Survived,
             Some(_) => MutantStatus::Killed,
         };
-        let (id, file, operator) = (self.id.clone(), self.source.path.clone(), self.operator.to_owned());
-        Mutant { id, file, line: self.line, operator, status, killers: killers.unwrap_or_default() }
+        let (id, file, operator) = (
+            self.id.clone(),
+            self.source.path.clone(),
+            self.operator.to_owned(),
+        );
+        Mutant {
+            id,
+            file,
+            line: self.line,
+            operator,
+            status,
+            killers: killers.unwrap_or_default(),
+        }
     }
 }
 
@@ -71,10 +82,18 @@ pub(crate) fn all_mutations(root: &Path, snapshot: &Snapshot) -> Result<Vec<Muta
         lines.entry(&unit.file).or_default().push(unit.line);
     }
     let mut mutations = Vec::new();
-    for (path, lines) in lines.into_iter().filter(|(path, _)| path.ends_with(".c") || path.ends_with(".h")) {
+    for (path, lines) in lines
+        .into_iter()
+        .filter(|(path, _)| path.ends_with(".c") || path.ends_with(".h"))
+    {
         let text = std::fs::read(root.join(path)).at(root.join(path))?;
-        mutations
-            .extend(crate::operators::mutations(&Arc::new(Source { path: path.to_owned(), text }), &lines));
+        mutations.extend(crate::operators::mutations(
+            &Arc::new(Source {
+                path: path.to_owned(),
+                text,
+            }),
+            &lines,
+        ));
     }
     Ok(mutations)
 }

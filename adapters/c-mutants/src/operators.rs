@@ -23,8 +23,13 @@ const GROUPS: [(&str, &[&str]); 9] = [
 ];
 
 /// Nothing below these is code that runs.
-const OPAQUE: [&str; 5] =
-    ["ERROR", "sizeof_expression", "gnu_asm_expression", "attribute_specifier", "preproc_call"];
+const OPAQUE: [&str; 5] = [
+    "ERROR",
+    "sizeof_expression",
+    "gnu_asm_expression",
+    "attribute_specifier",
+    "preproc_call",
+];
 
 /// A change to one node.
 pub(crate) struct Change<'tree> {
@@ -39,12 +44,18 @@ pub(crate) struct Change<'tree> {
 /// The mutations of statements that have one of the ascending `lines`, in the order of the source.
 pub(crate) fn mutations(source: &Arc<Source>, lines: &[u32]) -> Vec<Mutation> {
     let has_statement = |range: RangeInclusive<u32>| {
-        lines.get(lines.partition_point(|line| line < range.start())).is_some_and(|line| range.contains(line))
+        lines
+            .get(lines.partition_point(|line| line < range.start()))
+            .is_some_and(|line| range.contains(line))
     };
-    let Some(parsed) = Parsed::new(&source.text, has_statement) else { return Vec::new() };
+    let Some(parsed) = Parsed::new(&source.text, has_statement) else {
+        return Vec::new();
+    };
     let is_compiled = |node: Node| {
         !parsed.is_in_doubt(node)
-            && has_statement(node.start_position().row as u32 + 1..=node.end_position().row as u32 + 1)
+            && has_statement(
+                node.start_position().row as u32 + 1..=node.end_position().row as u32 + 1,
+            )
     };
     let mut mutations = Vec::new();
     let mut pending: Vec<(Node, Option<Node>)> = vec![(parsed.tree.root_node(), None)];
@@ -59,12 +70,21 @@ pub(crate) fn mutations(source: &Arc<Source>, lines: &[u32]) -> Vec<Mutation> {
                 continue;
             }
         }
-        let own_body = node.child_by_field_name("body").filter(|_| node.kind() == "function_definition");
-        let directive = node.child_by_field_name("condition").filter(|_| node.kind().starts_with("preproc_"));
-        let children: Vec<Node> =
-            node.named_children(&mut node.walk()).filter(|&child| Some(child) != directive).collect();
+        let own_body = node
+            .child_by_field_name("body")
+            .filter(|_| node.kind() == "function_definition");
+        let directive = node
+            .child_by_field_name("condition")
+            .filter(|_| node.kind().starts_with("preproc_"));
+        let children: Vec<Node> = node
+            .named_children(&mut node.walk())
+            .filter(|&child| Some(child) != directive)
+            .collect();
         pending.extend(
-            children.into_iter().rev().map(|child| (child, body.or(own_body.filter(|&own| own == child)))),
+            children
+                .into_iter()
+                .rev()
+                .map(|child| (child, body.or(own_body.filter(|&own| own == child)))),
         );
     }
     mutations
@@ -76,9 +96,11 @@ fn changes<'tree>(node: Node<'tree>, text: &[u8]) -> Vec<Change<'tree>> {
         "break_statement" | "continue_statement" | "goto_statement" => deletion(node, text),
         // Without a `return x` the function's value would be whatever a register holds.
         "return_statement" if node.named_child_count() == 0 => deletion(node, text),
-        "if_statement" | "while_statement" | "do_statement" | "for_statement" | "conditional_expression" => {
-            negation(node)
-        }
+        "if_statement"
+        | "while_statement"
+        | "do_statement"
+        | "for_statement"
+        | "conditional_expression" => negation(node),
         "binary_expression" | "assignment_expression" | "update_expression" => replacements(node),
         "number_literal" => constants(node, text),
         _ => Vec::new(),
@@ -86,25 +108,49 @@ fn changes<'tree>(node: Node<'tree>, text: &[u8]) -> Vec<Change<'tree>> {
 }
 
 fn deletion<'tree>(statement: Node<'tree>, text: &[u8]) -> Vec<Change<'tree>> {
-    let line_ends = text[statement.byte_range()].iter().filter(|&&byte| byte == b'\n').count();
-    let edits = vec![(statement.byte_range(), format!(";{}", "\n".repeat(line_ends)))];
-    vec![Change { at: statement, operator: "deletion", label: ";".into(), edits }]
+    let line_ends = text[statement.byte_range()]
+        .iter()
+        .filter(|&&byte| byte == b'\n')
+        .count();
+    let edits = vec![(
+        statement.byte_range(),
+        format!(";{}", "\n".repeat(line_ends)),
+    )];
+    vec![Change {
+        at: statement,
+        operator: "deletion",
+        label: ";".into(),
+        edits,
+    }]
 }
 
 fn negation(decision: Node) -> Vec<Change> {
     let change = |condition: Node<'_>| {
-        vec![insertion(condition.start_byte(), "(!("), insertion(condition.end_byte(), "))")]
+        vec![
+            insertion(condition.start_byte(), "(!("),
+            insertion(condition.end_byte(), "))"),
+        ]
     };
     let condition = decision.child_by_field_name("condition");
     condition
-        .map(|at| Change { at, operator: "unary", label: "!".into(), edits: change(at) })
+        .map(|at| Change {
+            at,
+            operator: "unary",
+            label: "!".into(),
+            edits: change(at),
+        })
         .into_iter()
         .collect()
 }
 
 fn replacements(expression: Node) -> Vec<Change> {
-    let Some(token) = expression.child_by_field_name("operator") else { return Vec::new() };
-    let Some(&(operator, group)) = GROUPS.iter().find(|(_, group)| group.contains(&token.kind())) else {
+    let Some(token) = expression.child_by_field_name("operator") else {
+        return Vec::new();
+    };
+    let Some(&(operator, group)) = GROUPS
+        .iter()
+        .find(|(_, group)| group.contains(&token.kind()))
+    else {
         return Vec::new();
     };
     let change = |other: &&str| {
@@ -117,9 +163,18 @@ fn replacements(expression: Node) -> Vec<Change> {
             ],
             _ => vec![(token.byte_range(), format!(" {other} "))],
         };
-        Change { at: token, operator, label: (*other).to_owned(), edits }
+        Change {
+            at: token,
+            operator,
+            label: (*other).to_owned(),
+            edits,
+        }
     };
-    group.iter().filter(|&&other| other != token.kind()).map(change).collect()
+    group
+        .iter()
+        .filter(|&&other| other != token.kind())
+        .map(change)
+        .collect()
 }
 
 /// An integer c becomes 0, 1, -1, c + 1 and c - 1, and keeps its suffix.
@@ -128,12 +183,18 @@ fn constants<'tree>(literal: Node<'tree>, text: &[u8]) -> Vec<Change<'tree>> {
     let number = word.trim_end_matches(['u', 'l']);
     // The grammar takes a sign for part of the literal even where it is an operator, so it stays.
     let digits = number.trim_start_matches(['-', '+']);
-    let (sign, suffix) = (&number[..number.len() - digits.len()], &word[number.len()..]);
+    let (sign, suffix) = (
+        &number[..number.len() - digits.len()],
+        &word[number.len()..],
+    );
     let prefixed = [("0x", 16), ("0b", 2)]
         .into_iter()
         .find_map(|(prefix, radix)| Some((digits.strip_prefix(prefix)?, radix)));
-    let (digits, radix) = prefixed.unwrap_or((digits, if digits.starts_with('0') { 8 } else { 10 }));
-    let Ok(value) = u64::from_str_radix(digits, radix).map(i128::from) else { return Vec::new() };
+    let (digits, radix) =
+        prefixed.unwrap_or((digits, if digits.starts_with('0') { 8 } else { 10 }));
+    let Ok(value) = u64::from_str_radix(digits, radix).map(i128::from) else {
+        return Vec::new();
+    };
     let mut others = vec![0, 1, -1, value + 1, value - 1];
     others.sort_unstable();
     others.dedup();
@@ -146,7 +207,11 @@ fn constants<'tree>(literal: Node<'tree>, text: &[u8]) -> Vec<Change<'tree>> {
             edits: vec![(literal.byte_range(), format!("{sign}({other}{suffix})"))],
         }
     };
-    others.into_iter().filter(|&other| other != value).map(change).collect()
+    others
+        .into_iter()
+        .filter(|&other| other != value)
+        .map(change)
+        .collect()
 }
 
 pub(crate) fn insertion(at: usize, text: impl Into<String>) -> Edit {
@@ -155,9 +220,15 @@ pub(crate) fn insertion(at: usize, text: impl Into<String>) -> Edit {
 
 impl Change<'_> {
     fn into_mutation(self, source: &Arc<Source>, body: Node, is_in_doubt: bool) -> Mutation {
-        let (line, column) = (self.at.start_position().row as u32 + 1, self.at.start_position().column + 1);
+        let (line, column) = (
+            self.at.start_position().row as u32 + 1,
+            self.at.start_position().column + 1,
+        );
         Mutation {
-            id: format!("{}:{line}:{column}:{}:{}", source.path, self.operator, self.label),
+            id: format!(
+                "{}:{line}:{column}:{}:{}",
+                source.path, self.operator, self.label
+            ),
             source: Arc::clone(source),
             line,
             operator: self.operator,
@@ -178,10 +249,17 @@ mod tests {
             path: "f.c".into(),
             text: format!("int f(int a, int b) {{\n{line}\n}}\n").into(),
         });
-        let chosen = mutations(&source, &[1, 2]).into_iter().filter(|mutation| mutation.operator == operator);
+        let chosen = mutations(&source, &[1, 2])
+            .into_iter()
+            .filter(|mutation| mutation.operator == operator);
         chosen
             .map(|mutation| {
-                String::from_utf8(mutation.text()).unwrap().lines().nth(1).unwrap().replace(' ', "")
+                String::from_utf8(mutation.text())
+                    .unwrap()
+                    .lines()
+                    .nth(1)
+                    .unwrap()
+                    .replace(' ', "")
             })
             .collect()
     }
@@ -190,7 +268,10 @@ mod tests {
     fn each_operator_makes_its_changes() {
         assert_eq!(mutated("a = b; return a;", "deletion"), [";returna;"]);
         assert_eq!(mutated("while (a) b;", "unary"), ["while(!((a)))b;"]);
-        assert_eq!(mutated("a = 8u;", "constant"), ["a=(-1u);", "a=(0u);", "a=(1u);", "a=(7u);", "a=(9u);"]);
+        assert_eq!(
+            mutated("a = 8u;", "constant"),
+            ["a=(-1u);", "a=(0u);", "a=(1u);", "a=(7u);", "a=(9u);"]
+        );
         assert_eq!(mutated("a++;", "arithmetic"), ["a--;"]);
         assert_eq!(mutated("a && b;", "logical"), ["((a)||(b));"]);
         assert_eq!(mutated("a |= b;", "bitwise"), ["a&=b;", "a^=b;"]);
@@ -210,12 +291,23 @@ mod tests {
 
     #[test]
     fn function_that_opens_a_brace_in_each_branch_of_a_conditional_is_mutated() {
-        let text =
-            "void f(int a) {\n#ifdef A\nif (a) {\n#else\nwhile (a) {\n#endif\ng(); } }\nvoid h() { g(); }\n";
-        let source = Arc::new(Source { path: "f.c".into(), text: text.into() });
-        let ids: Vec<String> =
-            mutations(&source, &[1, 5, 7, 8]).into_iter().map(|mutation| mutation.id).collect();
-        assert_eq!(ids, ["f.c:5:7:unary:!", "f.c:7:1:deletion:;", "f.c:8:12:deletion:;"]);
+        let text = "void f(int a) {\n#ifdef A\nif (a) {\n#else\nwhile (a) {\n#endif\ng(); } }\nvoid h() { g(); }\n";
+        let source = Arc::new(Source {
+            path: "f.c".into(),
+            text: text.into(),
+        });
+        let ids: Vec<String> = mutations(&source, &[1, 5, 7, 8])
+            .into_iter()
+            .map(|mutation| mutation.id)
+            .collect();
+        assert_eq!(
+            ids,
+            [
+                "f.c:5:7:unary:!",
+                "f.c:7:1:deletion:;",
+                "f.c:8:12:deletion:;"
+            ]
+        );
     }
 
     #[test]
@@ -224,8 +316,10 @@ mod tests {
             path: "f.c".into(),
             text: "void f(int a) {\n#if 0 + 0\na++;\n#endif\na--;\n}\n".into(),
         });
-        let ids: Vec<String> =
-            mutations(&source, &[1, 5, 6]).into_iter().map(|mutation| mutation.id).collect();
+        let ids: Vec<String> = mutations(&source, &[1, 5, 6])
+            .into_iter()
+            .map(|mutation| mutation.id)
+            .collect();
         assert_eq!(ids, ["f.c:5:1:deletion:;", "f.c:5:2:arithmetic:++"]);
     }
 }

@@ -46,11 +46,19 @@ fn ancestors(node: Node) -> impl Iterator<Item = Node> {
 /// The smallest statement or declaration around a node, but only the head of one that has a body.
 pub(crate) fn enclosing_statement(node: Node) -> Option<Node> {
     let has_body = |node: &Node| {
-        ["if_statement", "while_statement", "do_statement", "for_statement", "switch_statement"]
-            .contains(&node.kind())
+        [
+            "if_statement",
+            "while_statement",
+            "do_statement",
+            "for_statement",
+            "switch_statement",
+        ]
+        .contains(&node.kind())
     };
-    let is_statement = |node: &Node| node.kind().ends_with("_statement") || node.kind() == "declaration";
-    ancestors(node).find(|node| is_statement(node) || node.parent().is_some_and(|parent| has_body(&parent)))
+    let is_statement =
+        |node: &Node| node.kind().ends_with("_statement") || node.kind() == "declaration";
+    ancestors(node)
+        .find(|node| is_statement(node) || node.parent().is_some_and(|parent| has_body(&parent)))
 }
 
 impl Probe {
@@ -59,7 +67,11 @@ impl Probe {
         let reach = enclosing_statement(change.at)
             .filter(|_| !is_in_doubt)
             .map_or(Reach::Entry, |statement| reach(change.at, statement, text));
-        let infection = if matches!(reach, Reach::Entry) { None } else { infection(change) };
+        let infection = if matches!(reach, Reach::Entry) {
+            None
+        } else {
+            infection(change)
+        };
         Self { reach, infection }
     }
 }
@@ -73,10 +85,15 @@ fn reach(node: Node, statement: Node, text: &[u8]) -> Reach {
         "subscript_designator",
         "type_definition",
     ];
-    let is_static =
-        |part: Node| part.kind() == "storage_class_specifier" && &text[part.byte_range()] != b"register";
-    let Some(parent) = statement.parent() else { return Reach::Entry };
-    if ancestors(node).take_while(|&inner| inner != statement).any(|inner| fixed.contains(&inner.kind()))
+    let is_static = |part: Node| {
+        part.kind() == "storage_class_specifier" && &text[part.byte_range()] != b"register"
+    };
+    let Some(parent) = statement.parent() else {
+        return Reach::Entry;
+    };
+    if ancestors(node)
+        .take_while(|&inner| inner != statement)
+        .any(|inner| fixed.contains(&inner.kind()))
         || ["case_statement", "compound_statement"].contains(&statement.kind())
         || statement.children(&mut statement.walk()).any(is_static)
     {
@@ -94,15 +111,21 @@ fn reach(node: Node, statement: Node, text: &[u8]) -> Reach {
             Reach::Before(statement.start_byte())
         }
         kind if kind.ends_with("_statement") => Reach::Guard(statement.start_byte()),
-        "parenthesized_expression" => Reach::Within(statement.start_byte() + 1..statement.end_byte() - 1),
+        "parenthesized_expression" => {
+            Reach::Within(statement.start_byte() + 1..statement.end_byte() - 1)
+        }
         _ => Reach::Within(statement.byte_range()),
     }
 }
 
 fn infection(change: &Change) -> Option<Infection> {
-    let whole = change.at.parent().filter(|parent| parent.kind() == "binary_expression")?;
-    let token =
-        whole.child_by_field_name("operator").filter(|token| !["&&", "||"].contains(&token.kind()))?;
+    let whole = change
+        .at
+        .parent()
+        .filter(|parent| parent.kind() == "binary_expression")?;
+    let token = whole
+        .child_by_field_name("operator")
+        .filter(|token| !["&&", "||"].contains(&token.kind()))?;
     let (operator, label) = (token.kind(), &change.label);
     let (left, mutated, right) = match change.operator {
         "constant" if whole.child_by_field_name("left") == Some(change.at) => {
@@ -118,10 +141,19 @@ fn infection(change: &Change) -> Option<Infection> {
     } else {
         String::new()
     };
-    let (old, new) = (format!("($l {operator} $r)"), format!("(({left}) {mutated} ({right}))"));
-    let differs =
-        format!("{traps}!__builtin_types_compatible_p(__typeof__{old}, __typeof__{new}) || {old} != {new}");
-    Some(Infection { whole: whole.byte_range(), token: token.byte_range(), operator, differs })
+    let (old, new) = (
+        format!("($l {operator} $r)"),
+        format!("(({left}) {mutated} ({right}))"),
+    );
+    let differs = format!(
+        "{traps}!__builtin_types_compatible_p(__typeof__{old}, __typeof__{new}) || {old} != {new}"
+    );
+    Some(Infection {
+        whole: whole.byte_range(),
+        token: token.byte_range(),
+        operator,
+        differs,
+    })
 }
 
 /// The edits, in order, that put these numbered probes into a function whose body starts at `body`.
@@ -138,23 +170,51 @@ pub(crate) fn probe_edits(body: usize, probes: &[(usize, &Probe)], by_value: boo
         let note = format!("__foretest_reached[{number}] = 1");
         match (infection.as_ref().filter(|_| by_value), reach) {
             (Some(infection), _) => {
-                infections.entry(infection.token.start).or_insert((infection, String::new())).1 +=
-                    &format!("if ({}) {note}; ", infection.differs);
+                infections
+                    .entry(infection.token.start)
+                    .or_insert((infection, String::new()))
+                    .1 += &format!("if ({}) {note}; ", infection.differs);
             }
-            (_, Reach::Entry) => wrap(body + 1..body + 1, isize::MAX, format!("{note};"), String::new()),
-            (_, &Reach::Before(at)) => wrap(at..at, isize::MAX - 1, format!("{note};"), String::new()),
-            (_, &Reach::Guard(at)) => {
-                wrap(at..at, isize::MAX - 2, format!("if ({note}, 0) {{}} else "), String::new())
+            (_, Reach::Entry) => wrap(
+                body + 1..body + 1,
+                isize::MAX,
+                format!("{note};"),
+                String::new(),
+            ),
+            (_, &Reach::Before(at)) => {
+                wrap(at..at, isize::MAX - 1, format!("{note};"), String::new())
             }
-            (_, Reach::Within(range)) => {
-                wrap(range.clone(), isize::MAX - 3, format!("({note}, "), ")".into())
-            }
+            (_, &Reach::Guard(at)) => wrap(
+                at..at,
+                isize::MAX - 2,
+                format!("if ({note}, 0) {{}} else "),
+                String::new(),
+            ),
+            (_, Reach::Within(range)) => wrap(
+                range.clone(),
+                isize::MAX - 3,
+                format!("({note}, "),
+                ")".into(),
+            ),
         }
     }
     let mut tokens = Vec::new();
-    for (place, (Infection { whole, token, operator, .. }, checks)) in infections {
+    for (
+        place,
+        (
+            Infection {
+                whole,
+                token,
+                operator,
+                ..
+            },
+            checks,
+        ),
+    ) in infections
+    {
         let named = |text: &str| {
-            text.replace("$l", &format!("__foretest_l{place}")).replace("$r", &format!("__foretest_r{place}"))
+            text.replace("$l", &format!("__foretest_l{place}"))
+                .replace("$r", &format!("__foretest_r{place}"))
         };
         // The comma turns a bit-field or an array into a value that __auto_type takes.
         wrap(

@@ -16,15 +16,22 @@ pub(crate) const PROBING: i32 = -1;
 pub(crate) fn schema(text: &[u8], mutations: &[(usize, &Mutation)], by_value: bool) -> Vec<u8> {
     let mut functions: BTreeMap<usize, Vec<(usize, &Mutation)>> = BTreeMap::new();
     mutations.iter().for_each(|&(number, mutation)| {
-        functions.entry(mutation.body.start).or_default().push((number, mutation))
+        functions
+            .entry(mutation.body.start)
+            .or_default()
+            .push((number, mutation))
     });
     let mut result = Vec::new();
     let mut done = 0;
     for mutations in functions.into_values() {
         let body = mutations[0].1.body.clone();
         result.extend(&text[done..body.start]);
-        result.extend(b"{ extern int __foretest_active; extern volatile char *__foretest_reached; ");
-        let probes: Vec<_> = mutations.iter().map(|&(number, mutation)| (number, &mutation.probe)).collect();
+        result
+            .extend(b"{ extern int __foretest_active; extern volatile char *__foretest_reached; ");
+        let probes: Vec<_> = mutations
+            .iter()
+            .map(|&(number, mutation)| (number, &mutation.probe))
+            .collect();
         let probed = (PROBING, probe_edits(body.start, &probes, by_value));
         let opening = opening(text, &body);
         let [push, pop] = ["push", "pop"].map(|verb| macro_pragmas(verb, &text[body.clone()]));
@@ -49,10 +56,17 @@ fn macro_pragmas(verb: &str, body: &[u8]) -> String {
     let code = String::from_utf8_lossy(body);
     let names = code.lines().filter_map(|line| {
         let directive = line.trim_start().strip_prefix('#')?.trim_start();
-        let rest = directive.strip_prefix("define").or(directive.strip_prefix("undef"))?;
-        rest.trim_start().split(|c| !is_word(c)).next().filter(|name| !name.is_empty())
+        let rest = directive
+            .strip_prefix("define")
+            .or(directive.strip_prefix("undef"))?;
+        rest.trim_start()
+            .split(|c| !is_word(c))
+            .next()
+            .filter(|name| !name.is_empty())
     });
-    names.map(|name| format!("\n#pragma {verb}_macro(\"{name}\")\n")).collect()
+    names
+        .map(|name| format!("\n#pragma {verb}_macro(\"{name}\")\n"))
+        .collect()
 }
 
 fn is_word(c: char) -> bool {
@@ -62,14 +76,25 @@ fn is_word(c: char) -> bool {
 /// Opens a block for one copy of a body: makes its labels local, and gives it its own line numbers.
 fn opening(text: &[u8], body: &Range<usize>) -> String {
     let code = String::from_utf8_lossy(&text[body.clone()]);
-    let before_colons =
-        code.split(':').map(|piece| piece.trim_end().rsplit(|c| !is_word(c)).next().unwrap_or_default());
+    let before_colons = code.split(':').map(|piece| {
+        piece
+            .trim_end()
+            .rsplit(|c| !is_word(c))
+            .next()
+            .unwrap_or_default()
+    });
     let mut labels: Vec<&str> = before_colons.filter(|word| is_label(word)).collect();
     labels.sort_unstable();
     labels.dedup();
-    let declared: String =
-        labels.iter().map(|label| format!("\n#ifndef {label}\n__label__ {label};\n#endif")).collect();
-    let line = text[..body.start].iter().filter(|&&byte| byte == b'\n').count() + 1;
+    let declared: String = labels
+        .iter()
+        .map(|label| format!("\n#ifndef {label}\n__label__ {label};\n#endif"))
+        .collect();
+    let line = text[..body.start]
+        .iter()
+        .filter(|&&byte| byte == b'\n')
+        .count()
+        + 1;
     format!("{{{declared}\n#line {line}\n")
 }
 

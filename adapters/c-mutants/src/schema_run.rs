@@ -25,25 +25,43 @@ pub(crate) struct SchemaRun<'a> {
 
 impl SchemaRun<'_> {
     /// Settles what it can of `batch`, and returns the mutations that need a build of their own.
-    pub(crate) fn run<'m>(&self, workers: &mut [Worker], batch: &'m [Mutation]) -> Result<Vec<&'m Mutation>> {
+    pub(crate) fn run<'m>(
+        &self,
+        workers: &mut [Worker],
+        batch: &'m [Mutation],
+    ) -> Result<Vec<&'m Mutation>> {
         let mut left = Vec::new();
         let groups = self.screen(workers, batch, &mut left)?;
         let mut files: BTreeMap<&str, Vec<(usize, &Mutation)>> = BTreeMap::new();
         for (twins, number) in groups.iter().zip(1..) {
-            files.entry(&twins[0].source.path).or_default().push((number, twins[0]));
+            files
+                .entry(&twins[0].source.path)
+                .or_default()
+                .push((number, twins[0]));
         }
         let files: Vec<_> = files.into_iter().collect();
-        let texts = share(workers, &files, |worker, (_, mutations)| compiling_schema(worker, mutations))?;
+        let texts = share(workers, &files, |worker, (_, mutations)| {
+            compiling_schema(worker, mutations)
+        })?;
         for ((path, _), _) in files.iter().zip(&texts).filter(|(_, text)| text.is_none()) {
-            self.baseline.progress.note(&format!("  The mutants of {path} do not compile as one"));
+            self.baseline
+                .progress
+                .note(&format!("  The mutants of {path} do not compile as one"));
         }
-        let schemata: Vec<(&str, Vec<u8>)> =
-            files.iter().zip(texts).filter_map(|((path, _), text)| Some((*path, text?))).collect();
+        let schemata: Vec<(&str, Vec<u8>)> = files
+            .iter()
+            .zip(texts)
+            .filter_map(|((path, _), text)| Some((*path, text?)))
+            .collect();
         let install = |workers: &mut [Worker]| -> Result<bool> {
-            let failure =
-                on_each(workers, |worker| worker.install(&schemata, PROBING))?.into_iter().flatten().next();
+            let failure = on_each(workers, |worker| worker.install(&schemata, PROBING))?
+                .into_iter()
+                .flatten()
+                .next();
             failure.iter().for_each(|why| {
-                self.baseline.progress.note(&format!("  The mutants do not build as one: {why}"))
+                self.baseline
+                    .progress
+                    .note(&format!("  The mutants do not build as one: {why}"))
             });
             Ok(failure.is_none())
         };
@@ -56,15 +74,23 @@ impl SchemaRun<'_> {
         let ran_in_build = workers[0].reached()?;
         let mut switched = Vec::new();
         for (twins, number) in groups.into_iter().zip(1..) {
-            match !ran_in_build[number] && schemata.iter().any(|(path, _)| *path == twins[0].source.path) {
+            match !ran_in_build[number]
+                && schemata
+                    .iter()
+                    .any(|(path, _)| *path == twins[0].source.path)
+            {
                 true => switched.push((number, twins)),
                 false => left.extend(twins),
             }
         }
-        let reached = share(workers, &self.baseline.judges, |worker, judge| self.probe(worker, judge))?;
+        let reached = share(workers, &self.baseline.judges, |worker, judge| {
+            self.probe(worker, judge)
+        })?;
         let judges = || self.baseline.judges.iter().copied().zip(&reached);
-        let upset: Vec<Judge> =
-            judges().filter(|(_, reached)| reached.is_none()).map(|(judge, _)| judge).collect();
+        let upset: Vec<Judge> = judges()
+            .filter(|(_, reached)| reached.is_none())
+            .map(|(judge, _)| judge)
+            .collect();
         let Some(found_alone) = self.ask_alone(workers, &upset, &switched, install)? else {
             left.extend(switched.into_iter().flat_map(|(_, twins)| twins));
             return Ok(left);
@@ -73,13 +99,15 @@ impl SchemaRun<'_> {
         share(workers, &switched, |worker, ((number, twins), killers)| {
             let mut killers = killers.clone();
             if let Some(killers) = &mut killers {
-                let reaching =
-                    judges().filter(|(_, reached)| reached.as_ref().is_some_and(|all| all[*number]));
+                let reaching = judges()
+                    .filter(|(_, reached)| reached.as_ref().is_some_and(|all| all[*number]));
                 let reaching: Vec<Judge> = reaching.map(|(judge, _)| judge).collect();
                 killers.extend(self.baseline.killers(worker, &reaching, *number as i32)?);
                 killers.sort_unstable();
             }
-            twins.iter().try_for_each(|mutation| (self.settle)(mutation, killers.clone()))
+            twins
+                .iter()
+                .try_for_each(|mutation| (self.settle)(mutation, killers.clone()))
         })?;
         Ok(left)
     }
@@ -118,13 +146,17 @@ impl SchemaRun<'_> {
         let mut sources: Vec<&Source> = batch.iter().map(|mutation| &*mutation.source).collect();
         sources.dedup_by_key(|source| &source.path);
         sources.retain(|source| workers[0].compiles(&source.path));
-        let originals =
-            share(workers, &sources, |worker, source| worker.compile(&source.path, &source.text))?;
+        let originals = share(workers, &sources, |worker, source| {
+            worker.compile(&source.path, &source.text)
+        })?;
         let originals: HashMap<&str, (blake3::Hash, bool)> = (sources.iter().zip(originals))
-            .filter_map(|(source, code)| Some((&*source.path, (code?, (self.is_included)(&source.path)))))
+            .filter_map(|(source, code)| {
+                Some((&*source.path, (code?, (self.is_included)(&source.path))))
+            })
             .collect();
-        let (screened, others): (Vec<&Mutation>, _) =
-            batch.iter().partition(|mutation| originals.contains_key(&*mutation.source.path));
+        let (screened, others): (Vec<&Mutation>, _) = batch
+            .iter()
+            .partition(|mutation| originals.contains_key(&*mutation.source.path));
         left.extend(others);
 
         let codes = share(workers, &screened, |worker, mutation| {
@@ -138,7 +170,10 @@ impl SchemaRun<'_> {
                 None => (self.settle)(mutation, None)?,
                 Some(_) if is_included => groups.push(vec![mutation]),
                 Some(code) if code == original => (self.settle)(mutation, Some(Vec::new()))?,
-                Some(code) => match *places.entry((&mutation.source.path, code)).or_insert(groups.len()) {
+                Some(code) => match *places
+                    .entry((&mutation.source.path, code))
+                    .or_insert(groups.len())
+                {
                     place if place < groups.len() => groups[place].push(mutation),
                     _ => groups.push(vec![mutation]),
                 },
@@ -150,7 +185,10 @@ impl SchemaRun<'_> {
     /// For each mutant's number, whether it could change this test's run; `None` if the test does not pass here.
     fn probe(&self, worker: &Worker, judge: &Judge) -> Result<Option<Vec<bool>>> {
         let passes = || -> Result<bool> {
-            Ok(worker.run(judge.in_suite, PROBING, |_| self.baseline.unhurried())?.end.outcome
+            Ok(worker
+                .run(judge.in_suite, PROBING, |_| self.baseline.unhurried())?
+                .end
+                .outcome
                 == Outcome::Passed)
         };
         if passes()? {
@@ -163,7 +201,11 @@ impl SchemaRun<'_> {
             return Ok(Some(reached));
         }
         // If only the probes upset it, it runs on every mutant.
-        Ok(self.baseline.killers(worker, &[*judge], 0)?.is_empty().then(|| vec![true; reached.len()]))
+        Ok(self
+            .baseline
+            .killers(worker, &[*judge], 0)?
+            .is_empty()
+            .then(|| vec![true; reached.len()]))
     }
 }
 

@@ -56,12 +56,19 @@ impl<'a> Worker<'a> {
             ..Instrumentation::default()
         };
         let _ = fs::remove_file(copy.scratch.join("switch"));
-        let (mut project, log) =
-            CompileLog::record(&copy.scratch, || CProject::build(context, settings, Some(&instrumentation)))?;
+        let (mut project, log) = CompileLog::record(&copy.scratch, || {
+            CProject::build(context, settings, Some(&instrumentation))
+        })?;
         let limits = Limits {
             cpu: None,
-            memory: settings.mutant_memory_mb.unwrap_or(2048).saturating_mul(1 << 20),
-            file_size: settings.mutant_file_size_mb.unwrap_or(1024).saturating_mul(1 << 20),
+            memory: settings
+                .mutant_memory_mb
+                .unwrap_or(2048)
+                .saturating_mul(1 << 20),
+            file_size: settings
+                .mutant_file_size_mb
+                .unwrap_or(1024)
+                .saturating_mul(1 << 20),
             processes: settings.mutant_processes.unwrap_or(256),
         };
         let for_builds = Limits {
@@ -72,7 +79,13 @@ impl<'a> Worker<'a> {
         };
         project.restrain(for_builds, BUILD_TIME, &copy.scratch.join("tmp"));
         let backups = vec![Backup::take(&copy.root, &copy.home().join("original"))?];
-        let worker = Self { copy, project, log, limits, backups };
+        let worker = Self {
+            copy,
+            project,
+            log,
+            limits,
+            backups,
+        };
         worker.restore().map(|()| worker)
     }
 
@@ -101,19 +114,35 @@ impl<'a> Worker<'a> {
             let Allowance { cpu, clock } = allowance(test);
             let temporary = self.copy.scratch.join("tmp");
             self.project.run_test(test, &|command| {
-                command.limits(Limits { cpu, ..self.limits }).timeout(clock).env("TMPDIR", &temporary)
+                command
+                    .limits(Limits { cpu, ..self.limits })
+                    .timeout(clock)
+                    .env("TMPDIR", &temporary)
             })
         };
         let order = with_dependencies(self.project.tests(), &[test]);
-        let mut verdicts =
-            self.confined(|| order.iter().map(|&test| run(test)).collect::<Result<Vec<Verdict>>>())?;
+        let mut verdicts = self.confined(|| {
+            order
+                .iter()
+                .map(|&test| run(test))
+                .collect::<Result<Vec<Verdict>>>()
+        })?;
         self.restore()?;
-        Ok(verdicts.swap_remove(order.iter().position(|&other| other == test).unwrap_or_default()))
+        Ok(verdicts.swap_remove(
+            order
+                .iter()
+                .position(|&other| other == test)
+                .unwrap_or_default(),
+        ))
     }
 
     /// Builds the project with these files replaced, and runs tests in that build until [`Self::reset`].
     /// If that does not build, it returns why, and the original stands.
-    pub(crate) fn install(&mut self, files: &[(&str, Vec<u8>)], active: i32) -> Result<Option<Error>> {
+    pub(crate) fn install(
+        &mut self,
+        files: &[(&str, Vec<u8>)],
+        active: i32,
+    ) -> Result<Option<Error>> {
         self.reset()?;
         self.set_switch(active)?;
         for (path, text) in files {
@@ -121,9 +150,15 @@ impl<'a> Worker<'a> {
         }
         let paths: Vec<PathBuf> = files.iter().map(|(path, _)| path.into()).collect();
         match self.confined(|| self.project.rebuild(self.copy, &paths)) {
-            Ok(()) => self.backups.push(Backup::take(&self.copy.root, &self.copy.home().join("mutated"))?),
+            Ok(()) => self.backups.push(Backup::take(
+                &self.copy.root,
+                &self.copy.home().join("mutated"),
+            )?),
             Err(why @ Error::Build(_)) => {
-                return self.check_room().and_then(|()| self.restore()).map(|()| Some(why));
+                return self
+                    .check_room()
+                    .and_then(|()| self.restore())
+                    .map(|()| Some(why));
             }
             Err(other) => return Err(other),
         }
@@ -143,8 +178,10 @@ impl<'a> Worker<'a> {
     /// Compiles `text` in place of a file. Returns a hash of the code, or `None` if it does not compile.
     pub(crate) fn compile(&self, path: &str, text: &[u8]) -> Result<Option<blake3::Hash>> {
         let file = self.copy.root.join(path);
-        let (original, time) =
-            (fs::read(&file).at(&file)?, file.metadata().and_then(|meta| meta.modified()).at(&file)?);
+        let (original, time) = (
+            fs::read(&file).at(&file)?,
+            file.metadata().and_then(|meta| meta.modified()).at(&file)?,
+        );
         overwrite(&file, text)?;
         let mut code = Some(blake3::Hasher::new());
         for call in self.log.calls(&file) {
@@ -159,10 +196,17 @@ impl<'a> Worker<'a> {
             code = code.filter(|_| finished.succeeded());
             let Some(code) = &mut code else { break };
             // The code names its files, and each worker has them elsewhere.
-            code.update(finished.stdout_text().replace(&*self.copy.root.to_string_lossy(), "").as_bytes());
+            code.update(
+                finished
+                    .stdout_text()
+                    .replace(&*self.copy.root.to_string_lossy(), "")
+                    .as_bytes(),
+            );
         }
         overwrite(&file, &original)?;
-        fs::File::open(&file).and_then(|file| file.set_modified(time)).at(&file)?;
+        fs::File::open(&file)
+            .and_then(|file| file.set_modified(time))
+            .at(&file)?;
         Ok(code.map(|code| code.finalize()))
     }
 
@@ -171,15 +215,25 @@ impl<'a> Worker<'a> {
         let path = self.copy.scratch.join("switch");
         let mut page = fs::read(&path).at(&path)?;
         page.resize(SWITCH_BYTES, 1);
-        Ok(page[size_of::<i32>()..].iter().map(|&byte| byte != 0).collect())
+        Ok(page[size_of::<i32>()..]
+            .iter()
+            .map(|&byte| byte != 0)
+            .collect())
     }
 
     fn set_switch(&self, active: i32) -> Result<()> {
         let mut page = active.to_ne_bytes().to_vec();
         page.resize(SWITCH_BYTES, 0);
         let path = self.copy.scratch.join("switch");
-        let file = fs::OpenOptions::new().write(true).create(true).truncate(false).mode(0o666).open(&path);
-        Ok(file.and_then(|file| file.write_all_at(&page, 0)).at(&path)?)
+        let file = fs::OpenOptions::new()
+            .write(true)
+            .create(true)
+            .truncate(false)
+            .mode(0o666)
+            .open(&path);
+        Ok(file
+            .and_then(|file| file.write_all_at(&page, 0))
+            .at(&path)?)
     }
 
     fn restore(&self) -> Result<()> {
@@ -190,14 +244,26 @@ impl<'a> Worker<'a> {
     }
 
     fn confined<T: Send>(&self, work: impl FnOnce() -> Result<T> + Send) -> Result<T> {
-        let (temporary, switch) = (self.copy.scratch.join("tmp"), self.copy.scratch.join("switch"));
-        confine_writes(&[self.copy.root.parent().unwrap_or(&self.copy.root), &temporary, &switch], work)?
+        let (temporary, switch) = (
+            self.copy.scratch.join("tmp"),
+            self.copy.scratch.join("switch"),
+        );
+        confine_writes(
+            &[
+                self.copy.root.parent().unwrap_or(&self.copy.root),
+                &temporary,
+                &switch,
+            ],
+            work,
+        )?
     }
 }
 
 /// The clock's own time is finer than the file system's, so the file is newer than all built before.
 fn overwrite(file: &Path, text: &[u8]) -> Result<()> {
-    Ok(fs::write(file, text).and_then(|()| fs::File::open(file)?.set_modified(SystemTime::now())).at(file)?)
+    Ok(fs::write(file, text)
+        .and_then(|()| fs::File::open(file)?.set_modified(SystemTime::now()))
+        .at(file)?)
 }
 
 /// Gives each worker a thread, and returns what they return in their order.
@@ -216,10 +282,11 @@ pub(crate) fn share<I: Sync, T: Send>(
 ) -> Result<Vec<T>> {
     let next = AtomicUsize::new(0);
     let shares = on_each(workers, |worker| {
-        let indexes =
-            std::iter::repeat_with(|| next.fetch_add(1, SeqCst)).take_while(|&index| index < items.len());
-        let results: Result<Vec<(usize, T)>> =
-            indexes.map(|index| Ok((index, work(worker, &items[index])?))).collect();
+        let indexes = std::iter::repeat_with(|| next.fetch_add(1, SeqCst))
+            .take_while(|&index| index < items.len());
+        let results: Result<Vec<(usize, T)>> = indexes
+            .map(|index| Ok((index, work(worker, &items[index])?)))
+            .collect();
         results.inspect_err(|_| next.store(items.len(), SeqCst))
     })?;
     let mut results: Vec<(usize, T)> = shares.into_iter().flatten().collect();

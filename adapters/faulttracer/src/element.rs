@@ -38,16 +38,33 @@ impl Element {
             _ => return None,
         };
         // Code without line numbers is at line -1.
-        let line = place.first().map_or(Ok(0), |line| line.parse::<i32>()).ok()?.max(0).unsigned_abs();
-        Some(Self { granularity, class: class.to_owned(), line, name })
+        let line = place
+            .first()
+            .map_or(Ok(0), |line| line.parse::<i32>())
+            .ok()?
+            .max(0)
+            .unsigned_abs();
+        Some(Self {
+            granularity,
+            class: class.to_owned(),
+            line,
+            name,
+        })
     }
 
     pub(crate) fn into_unit(self) -> Unit {
-        Unit { file: source_file(&self.class), line: self.line, name: self.name }
+        Unit {
+            file: source_file(&self.class),
+            line: self.line,
+            name: self.name,
+        }
     }
 }
 
 /// The file that a class's name implies. Nested classes share that of the outermost.
 pub(crate) fn source_file(class: &str) -> String {
-    format!("{}.java", class.split('$').next().unwrap_or(class).replace('.', "/"))
+    format!(
+        "{}.java",
+        class.split('$').next().unwrap_or(class).replace('.', "/")
+    )
 }

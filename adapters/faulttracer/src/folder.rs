@@ -28,8 +28,12 @@ pub fn read_file(text: Text, names: &[String]) -> Result<Snapshot> {
 pub fn read_folder(path: &Path, names: &[String]) -> Result<Snapshot> {
     let mut suite = Suite::default();
     if path.join(traces::INDEX).exists() {
-        let granularity = named_granularity(&path.canonicalize().map_err(|error| Error::io(path, &error))?)
-            .ok_or_else(|| {
+        let granularity = named_granularity(
+            &path
+                .canonicalize()
+                .map_err(|error| Error::io(path, &error))?,
+        )
+        .ok_or_else(|| {
             Error::new(
                 path,
                 "the folder's name does not say what was traced",
@@ -57,13 +61,22 @@ pub fn read_folder(path: &Path, names: &[String]) -> Result<Snapshot> {
 }
 
 fn named_granularity(path: &Path) -> Option<Granularity> {
-    path.file_name()?.to_str()?.split_once("-coverage")?.0.parse().ok()
+    path.file_name()?
+        .to_str()?
+        .split_once("-coverage")?
+        .0
+        .parse()
+        .ok()
 }
 
 fn finish(path: &Path, suite: Suite, names: &[String]) -> Result<Snapshot> {
     if suite.tests.is_empty() {
         let cure = "name faulttracer-files or one of its *-coverage.dat; FaultTracer's XML holds no coverage";
-        return Err(Error::new(path, "it has no FaultTracer coverage of any test", cure));
+        return Err(Error::new(
+            path,
+            "it has no FaultTracer coverage of any test",
+            cure,
+        ));
     }
     Ok(suite.finish(names))
 }

@@ -29,7 +29,10 @@ pub(crate) fn read(folder: &Path, suite: &mut Suite) -> Result<()> {
             match logged(line) {
                 Some((name, outcome, seconds)) => note(suite, name, Some(outcome), seconds),
                 None if line.starts_with('[') => {
-                    return Err(log.error("this is not a line like [Passed Test: 85ms] NAME", RUN_AGAIN));
+                    return Err(log.error(
+                        "this is not a line like [Passed Test: 85ms] NAME",
+                        RUN_AGAIN,
+                    ));
                 }
                 None => {}
             }
@@ -37,7 +40,9 @@ pub(crate) fn read(folder: &Path, suite: &mut Suite) -> Result<()> {
     }
     let configuration = folder.join("../faulttracer-config.xml");
     if configuration.exists() {
-        suite.drivers.extend(test_suite(&mut Xml::open(&configuration)?)?);
+        suite
+            .drivers
+            .extend(test_suite(&mut Xml::open(&configuration)?)?);
     }
     Ok(())
 }
@@ -57,7 +62,11 @@ fn logged(line: &str) -> Option<(&str, Outcome, Option<f64>)> {
         "" => None,
         _ => Some(time.strip_prefix(": ")?.strip_suffix("ms")?.parse().ok()?),
     };
-    Some((name, outcome, milliseconds.map(|milliseconds| f64::from(milliseconds) / 1000.0)))
+    Some((
+        name,
+        outcome,
+        milliseconds.map(|milliseconds| f64::from(milliseconds) / 1000.0),
+    ))
 }
 
 fn test_suite(xml: &mut Xml) -> Result<Option<String>> {

@@ -31,19 +31,32 @@ impl Suite {
         passed: bool,
         elements: Vec<Element>,
     ) -> Result<()> {
-        let place = *self.places.entry(name.to_owned()).or_insert(self.tests.len());
+        let place = *self
+            .places
+            .entry(name.to_owned())
+            .or_insert(self.tests.len());
         if place == self.tests.len() {
             self.tests.push(Test::unknown(name));
             self.covered.push(PerGranularity::default());
         }
         let test = &mut self.tests[place];
-        test.outcome = test.outcome.max(Some(if passed { Outcome::Passed } else { Outcome::Failed }));
+        test.outcome = test.outcome.max(Some(if passed {
+            Outcome::Passed
+        } else {
+            Outcome::Failed
+        }));
         self.assembly
-            .check(self.tests.len(), elements.len(), |problem, cure| Error::new(path, problem, cure))?;
+            .check(self.tests.len(), elements.len(), |problem, cure| {
+                Error::new(path, problem, cure)
+            })?;
         self.measured[granularity] = true;
         self.assembly.measures(granularity);
-        let units = elements.into_iter().map(|element| self.assembly.unit(granularity, element.into_unit()));
-        self.covered[place][granularity].get_or_insert_default().extend(units);
+        let units = elements
+            .into_iter()
+            .map(|element| self.assembly.unit(granularity, element.into_unit()));
+        self.covered[place][granularity]
+            .get_or_insert_default()
+            .extend(units);
         Ok(())
     }
 
@@ -53,14 +66,20 @@ impl Suite {
 
     /// A test that one of the files lacks has unknown coverage. Names that `keep` has stay as they are.
     pub(crate) fn finish(mut self, keep: &[String]) -> Snapshot {
-        let classes =
-            self.tests.iter().map(|test| split(&test.name).0).chain(self.drivers.iter().map(String::as_str));
+        let classes = self
+            .tests
+            .iter()
+            .map(|test| split(&test.name).0)
+            .chain(self.drivers.iter().map(String::as_str));
         let test_files: HashSet<String> = classes.map(source_file).collect();
         let keep: HashSet<&String> = keep.iter().collect();
         for (test, covered) in self.tests.iter_mut().zip(self.covered) {
-            let is_whole =
-                covered.iter().all(|(granularity, units)| units.is_some() == self.measured[granularity]);
-            test.coverage = is_whole.then(|| covered.map(|units| units.unwrap_or_default().into())).into();
+            let is_whole = covered
+                .iter()
+                .all(|(granularity, units)| units.is_some() == self.measured[granularity]);
+            test.coverage = is_whole
+                .then(|| covered.map(|units| units.unwrap_or_default().into()))
+                .into();
             if let ((class, Some(method)), false) = (split(&test.name), keep.contains(&test.name)) {
                 test.name = format!("{class}#{method}");
             }
@@ -71,7 +90,11 @@ impl Suite {
 
 /// The class and the method of `package.Class.method`, whose parameters may have dots too.
 fn split(name: &str) -> (&str, Option<&str>) {
-    match name.split(['[', '(']).next().and_then(|head| head.rfind('.')) {
+    match name
+        .split(['[', '('])
+        .next()
+        .and_then(|head| head.rfind('.'))
+    {
         Some(dot) => (&name[..dot], Some(&name[dot + 1..])),
         None => (name, None),
     }
@@ -92,7 +115,12 @@ fn without_files(mut snapshot: Snapshot, files: &HashSet<String>) -> Snapshot {
     });
     for test in &mut snapshot.tests {
         let moved = |covered: &Covered| {
-            Covered::from_fn(|g| covered[g].iter().filter_map(|id| places[g][id.index()]).collect())
+            Covered::from_fn(|g| {
+                covered[g]
+                    .iter()
+                    .filter_map(|id| places[g][id.index()])
+                    .collect()
+            })
         };
         test.coverage = test.coverage.map(moved);
     }

@@ -23,12 +23,16 @@ pub(crate) fn read(folder: &Path, granularity: Granularity, suite: &mut Suite) -
             .trim()
             .split_once(' ')
             .and_then(|(number, name)| Some((number.parse::<u32>().ok()?, name.to_owned())));
-        let (number, name) =
-            entry.ok_or_else(|| index.error("this line is not a number and a test's name", RUN_AGAIN))?;
+        let (number, name) = entry
+            .ok_or_else(|| index.error("this line is not a number and a test's name", RUN_AGAIN))?;
         let path = folder.join(format!("test-{number}.gz"));
         let file = File::open(&path).map_err(|error| Error::io(&path, &error))?;
         let (passed, elements) = trace(file, granularity).map_err(|error| {
-            Error::new(&path, format!("this trace is damaged or cut short ({error})"), RUN_AGAIN)
+            Error::new(
+                &path,
+                format!("this trace is damaged or cut short ({error})"),
+                RUN_AGAIN,
+            )
         })?;
         suite.add(&path, granularity, &name, passed, elements)?;
     }
@@ -36,7 +40,8 @@ pub(crate) fn read(folder: &Path, granularity: Granularity, suite: &mut Suite) -
 }
 
 fn trace(file: File, granularity: Granularity) -> io::Result<(bool, Vec<Element>)> {
-    let mut stream = BufReader::new(flate2::read::GzDecoder::new(file).take(limits::WHOLE_FILE_BYTES as u64));
+    let mut stream =
+        BufReader::new(flate2::read::GzDecoder::new(file).take(limits::WHOLE_FILE_BYTES as u64));
     if take(&mut stream)? != [0xAC, 0xED, 0, 5] {
         return Err(io::Error::other("it is no Java object stream"));
     }
@@ -48,7 +53,8 @@ fn trace(file: File, granularity: Granularity) -> io::Result<(bool, Vec<Element>
         data.read_exact(&mut key)?;
         let element = Element::traced(&String::from_utf8_lossy(&key))
             .filter(|element| element.granularity == granularity);
-        let element = element.ok_or_else(|| io::Error::other(format!("an entry is no {granularity}")))?;
+        let element =
+            element.ok_or_else(|| io::Error::other(format!("an entry is no {granularity}")))?;
         elements.extend((take(&mut data)? != [0; 4]).then_some(element));
     }
     // Reading on to the end checks gzip's checksum.

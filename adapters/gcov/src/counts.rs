@@ -49,28 +49,42 @@ impl Counts {
     }
 
     pub(crate) fn tally(&self) -> Tally {
-        let signs = [self.folder.join(TALLY), self.folder.join("strays").join(TALLY)]
-            .map(|file| fs::read(file).unwrap_or_default())
-            .concat();
+        let signs = [
+            self.folder.join(TALLY),
+            self.folder.join("strays").join(TALLY),
+        ]
+        .map(|file| fs::read(file).unwrap_or_default())
+        .concat();
         let count = |sign: u8| signs.iter().filter(|&&other| other == sign).count();
-        Tally { started: count(b'+'), ended: count(b'-') }
+        Tally {
+            started: count(b'+'),
+            ended: count(b'-'),
+        }
     }
 
     /// The files that hold counts, each with the .gcno beside it that gcov needs. They may also be of objects
     /// that the test compiled itself. Those of the `ignored` objects are left out.
     pub(crate) fn files(&self, notes: &[PathBuf], ignored: &[PathBuf]) -> Result<Vec<PathBuf>> {
         let notes_of = |file: &Path| match file.strip_prefix(self.folder.join("strays")) {
-            Ok(stray) => notes.get(stray.file_stem()?.to_str()?.parse::<usize>().ok()?).cloned(),
-            Err(_) => Some(Path::new("/").join(file.strip_prefix(&self.folder).ok()?).with_extension("gcno")),
+            Ok(stray) => notes
+                .get(stray.file_stem()?.to_str()?.parse::<usize>().ok()?)
+                .cloned(),
+            Err(_) => Some(
+                Path::new("/")
+                    .join(file.strip_prefix(&self.folder).ok()?)
+                    .with_extension("gcno"),
+            ),
         };
         let mut files = Vec::new();
-        for file in
-            walkdir::WalkDir::new(&self.folder).into_iter().flatten().map(walkdir::DirEntry::into_path)
+        for file in walkdir::WalkDir::new(&self.folder)
+            .into_iter()
+            .flatten()
+            .map(walkdir::DirEntry::into_path)
         {
             let has_counts = file.extension().is_some_and(|ending| ending == "gcda")
                 && file.metadata().is_ok_and(|meta| meta.len() > 0);
-            if let Some(notes) =
-                notes_of(&file).filter(|notes| has_counts && !ignored.contains(notes) && notes.exists())
+            if let Some(notes) = notes_of(&file)
+                .filter(|notes| has_counts && !ignored.contains(notes) && notes.exists())
             {
                 symlink(notes, file.with_extension("gcno")).at(&file)?;
                 files.push(file);

@@ -22,8 +22,10 @@ pub(crate) struct Gcov {
 impl Gcov {
     /// gcov misreads the files of any other gcc release, so the compiler's stamp in `notes` decides.
     pub(crate) fn matching(notes: &[PathBuf], configured: Option<&str>) -> Result<Self> {
-        let releases: BTreeSet<(u32, u32)> =
-            notes.iter().map(|file| compiler_release(file)).collect::<Result<_>>()?;
+        let releases: BTreeSet<(u32, u32)> = notes
+            .iter()
+            .map(|file| compiler_release(file))
+            .collect::<Result<_>>()?;
         let (major, minor) = releases.first().copied().unwrap_or_default();
         if let Some((other_major, other_minor)) = releases.iter().nth(1) {
             return Err(Error::Build(format!(
@@ -36,11 +38,15 @@ impl Gcov {
                 "the project was compiled by gcc {major}.{minor} or by another compiler. foretest needs gcc {OLDEST} or later: set CC"
             )));
         }
-        let candidates = configured
-            .map_or_else(|| vec![format!("gcov-{major}"), "gcov".into()], |program| vec![program.into()]);
+        let candidates = configured.map_or_else(
+            || vec![format!("gcov-{major}"), "gcov".into()],
+            |program| vec![program.into()],
+        );
         let found: Vec<Self> = candidates.into_iter().filter_map(Self::identify).collect();
-        let seen: String =
-            found.iter().map(|gcov| format!(", but {} is {}", gcov.program, gcov.version)).collect();
+        let seen: String = found
+            .iter()
+            .map(|gcov| format!(", but {} is {}", gcov.program, gcov.version))
+            .collect();
         found.into_iter().find(|gcov| gcov.version.starts_with(&format!("{major}.{minor}."))).ok_or_else(|| {
             Error::Build(format!(
                 "the project was compiled by gcc {major}.{minor} and needs the gcov of that release{seen}. \
@@ -50,9 +56,16 @@ impl Gcov {
     }
 
     fn identify(program: String) -> Option<Self> {
-        let printed = Command::new(&program).arg("--version").read().ok()?.stdout_text();
+        let printed = Command::new(&program)
+            .arg("--version")
+            .read()
+            .ok()?
+            .stdout_text();
         let after_vendor = printed.lines().next()?.rsplit_once(") ")?.1;
-        Some(Self { program, version: after_vendor.split_whitespace().next()?.to_owned() })
+        Some(Self {
+            program,
+            version: after_vendor.split_whitespace().next()?.to_owned(),
+        })
     }
 
     /// Hands `each` the report on every one of `files`, which are .gcno or .gcda files.
@@ -72,7 +85,10 @@ impl Gcov {
             }
             for report in parse_reports(&String::from_utf8_lossy(&json)) {
                 each(report.map_err(|error| {
-                    Error::Build(format!("the JSON of {} is not as expected: {error}", self.program))
+                    Error::Build(format!(
+                        "the JSON of {} is not as expected: {error}",
+                        self.program
+                    ))
                 })?);
             }
         }
@@ -83,7 +99,9 @@ impl Gcov {
 /// After the magic comes the release, backwards: `*22B` is 12.2, its tens counted from `A`.
 fn compiler_release(notes: &Path) -> Result<(u32, u32)> {
     let mut head = [0; 8];
-    std::fs::File::open(notes).and_then(|mut file| file.read_exact(&mut head)).at(notes)?;
+    std::fs::File::open(notes)
+        .and_then(|mut file| file.read_exact(&mut head))
+        .at(notes)?;
     let digit = |place: usize, zero: u8| u32::from(head[place].saturating_sub(zero));
     Ok(match head[7] {
         b'A'..=b'Z' => (digit(7, b'A') * 10 + digit(6, b'0'), digit(5, b'0')),

@@ -25,14 +25,19 @@ pub(crate) struct Objects {
 }
 
 impl Objects {
-    pub(crate) fn find(project: &CProject, copy: &WorkCopy, configured_gcov: Option<&str>) -> Result<Self> {
+    pub(crate) fn find(
+        project: &CProject,
+        copy: &WorkCopy,
+        configured_gcov: Option<&str>,
+    ) -> Result<Self> {
         let files = walkdir::WalkDir::new(&copy.root)
             .sort_by_file_name()
             .into_iter()
             .flatten()
             .map(walkdir::DirEntry::into_path);
-        let notes: Vec<PathBuf> =
-            files.filter(|file| file.extension().is_some_and(|ending| ending == "gcno")).collect();
+        let notes: Vec<PathBuf> = files
+            .filter(|file| file.extension().is_some_and(|ending| ending == "gcno"))
+            .collect();
         if notes.is_empty() {
             return Err(Error::Config(
                 "no coverage: the build compiled nothing with gcc's coverage flags. Check that it calls the compiler by name \
@@ -42,7 +47,9 @@ impl Objects {
             ));
         }
         // Counts from programs that ran during the build or in an interrupted test belong to no test.
-        notes.iter().for_each(|file| drop(std::fs::remove_file(file.with_extension("gcda"))));
+        notes
+            .iter()
+            .for_each(|file| drop(std::fs::remove_file(file.with_extension("gcda"))));
         let gcov = Gcov::matching(&notes, configured_gcov)?;
         let mut objects = Self {
             gcov,
@@ -58,7 +65,11 @@ impl Objects {
             for (file, source) in objects.under_test(project, &report) {
                 useful.insert(PathBuf::from(&report.data_file).with_extension("gcno"));
                 source.for_each_unit(|granularity, line, name, _| {
-                    units[granularity].insert(Unit { file: file.clone(), line, name: name.to_owned() });
+                    units[granularity].insert(Unit {
+                        file: file.clone(),
+                        line,
+                        name: name.to_owned(),
+                    });
                 });
             }
         })?;
@@ -69,7 +80,8 @@ impl Objects {
                     .into(),
             ));
         }
-        (objects.notes, objects.other_notes) = notes.into_iter().partition(|file| useful.contains(file));
+        (objects.notes, objects.other_notes) =
+            notes.into_iter().partition(|file| useful.contains(file));
         objects.units = units.map(|units| Some(units.into_iter().collect()));
         Ok(objects)
     }
@@ -92,10 +104,16 @@ impl Objects {
         Ok(covered.map(Into::into))
     }
 
-    fn under_test<'a>(&self, project: &CProject, report: &'a Report) -> Vec<(String, &'a SourceReport)> {
+    fn under_test<'a>(
+        &self,
+        project: &CProject,
+        report: &'a Report,
+    ) -> Vec<(String, &'a SourceReport)> {
         let mut sources = self.sources.lock().unwrap_or_else(PoisonError::into_inner);
         let named = report.files.iter().filter_map(|source| {
-            let file = sources.entry(report.path_of(source)).or_insert_with_key(|path| project.source(path));
+            let file = sources
+                .entry(report.path_of(source))
+                .or_insert_with_key(|path| project.source(path));
             Some((file.clone()?, source))
         });
         named.collect()

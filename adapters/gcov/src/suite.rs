@@ -16,12 +16,17 @@ use crate::counts::Counts;
 use crate::objects::Objects;
 
 /// libtool links C++ libraries with -nostdlib, which drops gcov's library too.
-const PRELUDE: &str =
-    r#"case " $* " in *" -shared "*" -nostdlib "* | *" -nostdlib "*" -shared "*) set -- "$@" -lgcov ;; esac"#;
+const PRELUDE: &str = r#"case " $* " in *" -shared "*" -nostdlib "* | *" -nostdlib "*" -shared "*) set -- "$@" -lgcov ;; esac"#;
 
 /// Warnings that -O0 alone can bring on. Any other still fails a build with -Werror, as it would for the user.
-const WARNINGS_OF_O0: [&str; 6] =
-    ["cpp", "format-overflow", "format-truncation", "maybe-uninitialized", "stringop-overflow", "inline"];
+const WARNINGS_OF_O0: [&str; 6] = [
+    "cpp",
+    "format-overflow",
+    "format-truncation",
+    "maybe-uninitialized",
+    "stringop-overflow",
+    "inline",
+];
 
 pub struct GcovSuite {
     project: CProject,
@@ -61,7 +66,12 @@ impl GcovSuite {
         let project = CProject::build(context, settings, Some(&instrumentation))?;
         let objects = Objects::find(&project, context.copy, settings.gcov.as_deref())?;
         let one_by_one = AtomicBool::new(scratch.join("one-by-one").exists());
-        let suite = Self { project, objects, scratch, one_by_one };
+        let suite = Self {
+            project,
+            objects,
+            scratch,
+            one_by_one,
+        };
         let _ = fs::remove_file(suite.stray_tally());
         Ok(suite)
     }
@@ -71,14 +81,22 @@ impl GcovSuite {
     }
 
     /// Runs a test. Gives no counts if there are strays that another test may have a share in.
-    fn run_test(&self, test: TestId, timeout: Duration, alone: bool) -> Result<(Verdict, Option<Ran>)> {
+    fn run_test(
+        &self,
+        test: TestId,
+        timeout: Duration,
+        alone: bool,
+    ) -> Result<(Verdict, Option<Ran>)> {
         let folder = self.scratch.join("counts").join(test.index().to_string());
         if alone && self.stray_tally().exists() {
             Counts::new(folder.clone())?.claim_strays(&self.objects.notes, &self.stray_tally())?;
         }
         let counts = Counts::new(folder)?;
         let verdict = self.project.run_test(test, &|command| {
-            command.timeout(timeout).env("GCOV_PREFIX", counts.prefix()).env_remove("GCOV_PREFIX_STRIP")
+            command
+                .timeout(timeout)
+                .env("GCOV_PREFIX", counts.prefix())
+                .env_remove("GCOV_PREFIX_STRIP")
         })?;
         if self.stray_tally().exists() {
             if !alone {
@@ -89,12 +107,26 @@ impl GcovSuite {
             }
             counts.claim_strays(&self.objects.notes, &self.stray_tally())?;
         }
-        let ran = Ran { counts, killed: verdict.killed, failed: verdict.end.outcome.is_failure() };
+        let ran = Ran {
+            counts,
+            killed: verdict.killed,
+            failed: verdict.end.outcome.is_failure(),
+        };
         Ok((verdict, Some(ran)))
     }
 
-    fn coverage(&self, Ran { counts, killed, failed }: Ran) -> Result<Coverage<Covered>> {
-        let (tally, files) = (counts.tally(), counts.files(&self.objects.notes, &self.objects.other_notes)?);
+    fn coverage(
+        &self,
+        Ran {
+            counts,
+            killed,
+            failed,
+        }: Ran,
+    ) -> Result<Coverage<Covered>> {
+        let (tally, files) = (
+            counts.tally(),
+            counts.files(&self.objects.notes, &self.objects.other_notes)?,
+        );
         let died = tally.ended < tally.started;
         // A passing test may kill a process on purpose; a failing one has probably lost what matters.
         if killed || (died && (failed || files.is_empty())) {
@@ -118,7 +150,9 @@ impl Suite for GcovSuite {
     }
 
     fn tools(&self) -> BTreeMap<String, String> {
-        ["gcc", "gcov"].map(|tool| (tool.to_owned(), self.objects.gcov.version.clone())).into()
+        ["gcc", "gcov"]
+            .map(|tool| (tool.to_owned(), self.objects.gcov.version.clone()))
+            .into()
     }
 
     fn run(&self, order: &[TestId], options: &RunOptions, observer: &dyn Observer) -> Result<()> {
@@ -130,7 +164,10 @@ impl Suite for GcovSuite {
         let digest = |test, ran: Option<Ran>| match ran {
             Some(ran) => observer.measured(test, self.coverage(ran)?),
             None => {
-                unclaimed.lock().unwrap_or_else(PoisonError::into_inner).push(test);
+                unclaimed
+                    .lock()
+                    .unwrap_or_else(PoisonError::into_inner)
+                    .push(test);
                 Ok(())
             }
         };
@@ -142,11 +179,14 @@ impl Suite for GcovSuite {
             digest,
         )?;
 
-        let unclaimed = unclaimed.into_inner().unwrap_or_else(PoisonError::into_inner);
+        let unclaimed = unclaimed
+            .into_inner()
+            .unwrap_or_else(PoisonError::into_inner);
         for test in with_dependencies(self.tests(), &unclaimed) {
-            if let (true, (_, Some(ran))) =
-                (unclaimed.contains(&test), self.run_test(test, options.timeout, true)?)
-            {
+            if let (true, (_, Some(ran))) = (
+                unclaimed.contains(&test),
+                self.run_test(test, options.timeout, true)?,
+            ) {
                 observer.measured(test, self.coverage(ran)?)?;
             }
         }

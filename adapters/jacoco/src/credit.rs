@@ -17,7 +17,12 @@ pub(crate) struct Credit<'a> {
 
 impl<'a> Credit<'a> {
     pub(crate) fn new(map: &'a ProbeMap, jvm_args: &'a [String]) -> Self {
-        Self { map, jvm_args, hit: HashMap::new(), initialisers: HashMap::new() }
+        Self {
+            map,
+            jvm_args,
+            hit: HashMap::new(),
+            initialisers: HashMap::new(),
+        }
     }
 }
 
@@ -28,7 +33,10 @@ impl Meter for Credit<'_> {
 
     fn record(&mut self, owner: Owner, supplied: &str) {
         let mut parts = supplied.split(';');
-        add(self.hit.entry(owner).or_default(), parts.next().unwrap_or_default());
+        add(
+            self.hit.entry(owner).or_default(),
+            parts.next().unwrap_or_default(),
+        );
         for (mark, probes) in parts.filter_map(|part| part.split_once('=')) {
             if let Ok(mark) = mark.parse() {
                 add(self.initialisers.entry(mark).or_default(), probes);
@@ -38,12 +46,19 @@ impl Meter for Credit<'_> {
 
     /// With the initialisers of the classes that the owners used, and of those that these used in turn.
     fn coverage(&mut self, owners: &[Owner]) -> Covered {
-        let mut probes: Vec<usize> =
-            owners.iter().filter_map(|owner| self.hit.get(owner)).flatten().copied().collect();
+        let mut probes: Vec<usize> = owners
+            .iter()
+            .filter_map(|owner| self.hit.get(owner))
+            .flatten()
+            .copied()
+            .collect();
         let mut followed = vec![false; self.initialisers.keys().max().map_or(0, |last| last + 1)];
         let mut next = 0;
         while let Some(&probe) = probes.get(next) {
-            if followed.get_mut(probe).is_some_and(|followed| !std::mem::replace(followed, true)) {
+            if followed
+                .get_mut(probe)
+                .is_some_and(|followed| !std::mem::replace(followed, true))
+            {
                 probes.extend(self.initialisers.get(&probe).into_iter().flatten());
             }
             next += 1;
@@ -64,7 +79,11 @@ impl Meter for Credit<'_> {
 }
 
 fn add(set: &mut Vec<usize>, numbers: &str) {
-    set.extend(numbers.split(' ').filter_map(|number| number.parse::<usize>().ok()));
+    set.extend(
+        numbers
+            .split(' ')
+            .filter_map(|number| number.parse::<usize>().ok()),
+    );
     // Two sorted runs, which this merges in linear time.
     set.sort();
     set.dedup();

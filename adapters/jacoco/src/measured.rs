@@ -4,7 +4,9 @@ use std::collections::BTreeMap;
 use std::fs;
 use std::path::{Path, PathBuf};
 
-use foretest_java_build::{JavaBuild, JavaSettings, QUICK_JVM, Source, WIRE, join_paths, sources, wire};
+use foretest_java_build::{
+    JavaBuild, JavaSettings, QUICK_JVM, Source, WIRE, join_paths, sources, wire,
+};
 use foretest_model::{TestId, Units};
 use foretest_process::{At, Command};
 use foretest_suite::{Context, Observer, Result, RunOptions, Suite, TestCase, build_step};
@@ -32,7 +34,11 @@ pub struct Measured {
 
 impl Measured {
     pub fn build(context: Context, settings: &JavaSettings) -> Result<Self> {
-        let build = JavaBuild::new(context, settings, settings.jacoco.is_empty().then_some(JACOCO))?;
+        let build = JavaBuild::new(
+            context,
+            settings,
+            settings.jacoco.is_empty().then_some(JACOCO),
+        )?;
         let folder = build.scratch.join("instrumented");
         let stamp = folder.join("stamp");
         if fs::read_to_string(&stamp).ok().as_ref() != Some(&build.stamp) {
@@ -48,24 +54,37 @@ impl Measured {
             format!("-Dforetest.copies={}", copies.display()),
             "-Dforetest.meter=foretest.agent.Probes".into(),
         ];
-        Ok(Self { build, map, jvm_args })
+        Ok(Self {
+            build,
+            map,
+            jvm_args,
+        })
     }
 }
 
 fn instrument(build: &JavaBuild, settings: &JavaSettings, folder: &Path) -> Result<()> {
     let jacoco = build.toolbox.jars("jacoco", &settings.jacoco, JACOCO)?;
-    let programs =
-        build.toolbox.compile("instrumenter", &[&PROGRAMS[..], &[WIRE]].concat(), &jacoco, &jacoco)?;
+    let programs = build.toolbox.compile(
+        "instrumenter",
+        &[&PROGRAMS[..], &[WIRE]].concat(),
+        &jacoco,
+        &jacoco,
+    )?;
     // Only the agent may be on the boot class path: a project could have its own JaCoCo.
     let agent = folder.join("agent/foretest");
     fs::create_dir_all(&agent).at(&agent)?;
     std::os::unix::fs::symlink(programs.join("foretest/agent"), agent.join("agent")).at(&agent)?;
 
     let records = |key, folders: Vec<&PathBuf>| {
-        folders.into_iter().map(|path| wire::path_line(key, path)).collect::<String>()
+        folders
+            .into_iter()
+            .map(|path| wire::path_line(key, path))
+            .collect::<String>()
     };
-    let (code, tests) =
-        (build.folders(|module| &module.classes), build.folders(|module| &module.test_classes));
+    let (code, tests) = (
+        build.folders(|module| &module.classes),
+        build.folders(|module| &module.test_classes),
+    );
     let list = folder.join("folders");
     fs::write(&list, records("measure", code) + &records("mark", tests)).at(&list)?;
     let command = Command::new(&build.toolbox.java)
@@ -95,6 +114,11 @@ impl Suite for Measured {
     }
 
     fn run(&self, order: &[TestId], options: &RunOptions, observer: &dyn Observer) -> Result<()> {
-        self.build.run_measured(order, options, observer, Some(&mut Credit::new(&self.map, &self.jvm_args)))
+        self.build.run_measured(
+            order,
+            options,
+            observer,
+            Some(&mut Credit::new(&self.map, &self.jvm_args)),
+        )
     }
 }

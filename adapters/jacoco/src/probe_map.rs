@@ -33,14 +33,22 @@ impl ProbeMap {
                 ["jacoco", version] => {
                     jacoco_version = version.split('.').take(3).collect::<Vec<_>>().join(".")
                 }
-                ["unmeasured", class, why] => progress.warn(&format!("{class} is not measured: {why}")),
+                ["unmeasured", class, why] => {
+                    progress.warn(&format!("{class} is not measured: {why}"))
+                }
                 ["class", folder, class, file] => {
-                    reader.file =
-                        sources.of(Path::new(folder), class, Some(*file).filter(|file| !file.is_empty()));
+                    reader.file = sources.of(
+                        Path::new(folder),
+                        class,
+                        Some(*file).filter(|file| !file.is_empty()),
+                    );
                     reader.class = (*class).to_owned();
                 }
                 fields => reader.add(fields).ok_or_else(|| {
-                    Error::Build(format!("{} is damaged. `foretest clean` removes it", path.display()))
+                    Error::Build(format!(
+                        "{} is damaged. `foretest clean` removes it",
+                        path.display()
+                    ))
                 })?,
             }
         }
@@ -51,7 +59,10 @@ impl ProbeMap {
         }
         let mut proves: PerGranularity<Vec<Vec<UnitId>>> = PerGranularity::default();
         let units = Units::from_fn(|granularity| {
-            let (units, proves) = (std::mem::take(&mut reader.probes[granularity]), &mut proves[granularity]);
+            let (units, proves) = (
+                std::mem::take(&mut reader.probes[granularity]),
+                &mut proves[granularity],
+            );
             for (unit, probes) in units.values().enumerate() {
                 for &probe in probes {
                     proves.resize(proves.len().max(probe + 1), Vec::new());
@@ -60,18 +71,29 @@ impl ProbeMap {
             }
             Some(units.into_keys().collect())
         });
-        Ok(Self { units, proves, jacoco_version })
+        Ok(Self {
+            units,
+            proves,
+            jacoco_version,
+        })
     }
 }
 
 impl Reader {
     fn add(&mut self, fields: &[&str]) -> Option<()> {
         let ([kind, line, detail], probes) = fields.split_first_chunk()?;
-        let mut unit = Unit { file: self.file.clone(), line: line.parse().ok()?, name: String::new() };
+        let mut unit = Unit {
+            file: self.file.clone(),
+            line: line.parse().ok()?,
+            name: String::new(),
+        };
         let granularity = match *kind {
             "line" => Granularity::Statement,
             "branch" => {
-                let decisions = self.decisions.entry((unit.file.clone(), unit.line)).or_default();
+                let decisions = self
+                    .decisions
+                    .entry((unit.file.clone(), unit.line))
+                    .or_default();
                 *decisions += usize::from(*detail == "0");
                 unit.name = format!("{decisions}.{detail}");
                 Granularity::Branch
@@ -82,7 +104,10 @@ impl Reader {
             }
         };
         let probes: Option<Vec<usize>> = probes.iter().map(|probe| probe.parse().ok()).collect();
-        self.probes[granularity].entry(unit).or_default().extend(probes?);
+        self.probes[granularity]
+            .entry(unit)
+            .or_default()
+            .extend(probes?);
         Some(())
     }
 
@@ -108,5 +133,9 @@ fn without_counters(name: &str) -> String {
     let mut parts = name.split('$');
     let first = parts.next().unwrap_or_default();
     let rest = parts.map(|part| part.trim_start_matches(|letter: char| letter.is_ascii_digit()));
-    [first].into_iter().chain(rest).collect::<Vec<_>>().join("$")
+    [first]
+        .into_iter()
+        .chain(rest)
+        .collect::<Vec<_>>()
+        .join("$")
 }

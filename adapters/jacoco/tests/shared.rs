@@ -12,7 +12,11 @@ fn sample(name: &str) -> PathBuf {
 
 #[test]
 fn each_report_has_the_totals_that_jacoco_wrote_at_its_end() {
-    for name in ["jacoco-aggregate-group.xml", "jacoco-codingstyle.xml", "jacocoTestReport.xml"] {
+    for name in [
+        "jacoco-aggregate-group.xml",
+        "jacoco-codingstyle.xml",
+        "jacocoTestReport.xml",
+    ] {
         let snapshot = foretest_jacoco::read_report(Text::open(&sample(name)).unwrap()).unwrap();
         let mut xml = Xml::open(&sample(name)).unwrap();
         let (root, mut compared) = (xml.root().unwrap(), 0);
@@ -27,7 +31,11 @@ fn each_report_has_the_totals_that_jacoco_wrote_at_its_end() {
                 ["missed", "covered"].map(|count| xml.required::<usize>(&counter, count).unwrap());
             let all = snapshot.units[granularity].as_ref().unwrap().len();
             let ours = snapshot.tests[0].coverage.known().unwrap()[granularity].len();
-            assert_eq!((all, ours), (missed + covered, covered), "{granularity} in {name}");
+            assert_eq!(
+                (all, ours),
+                (missed + covered, covered),
+                "{granularity} in {name}"
+            );
             compared += 1;
         }
         assert_eq!(compared, 3);

@@ -4,7 +4,9 @@ use std::fs;
 use std::io::{BufRead, BufReader};
 use std::path::PathBuf;
 
-use foretest_java_build::{JavaBuild, JavaSettings, Module, QUICK_JVM, Source, join_paths, sources, wire};
+use foretest_java_build::{
+    JavaBuild, JavaSettings, Module, QUICK_JVM, Source, join_paths, sources, wire,
+};
 use foretest_process::{At, Command, Limits, confine_writes};
 use foretest_suite::{Context, Error, Result};
 
@@ -44,37 +46,63 @@ impl<'a> Driver<'a> {
     ) -> Result<Self> {
         let jars = build.toolbox.jars("pit", &settings.pit, PIT)?;
         let mut class_path = [&jars[..], std::slice::from_ref(&module.runner)].concat();
-        let programs = build.toolbox.compile("pit-driver", &PROGRAMS, &class_path, &jars)?;
+        let programs = build
+            .toolbox
+            .compile("pit-driver", &PROGRAMS, &class_path, &jars)?;
         class_path.push(programs.clone());
         let is_core = |jar: &PathBuf| {
             let name = jar.file_name().unwrap_or_default().to_string_lossy();
-            name.strip_prefix("pitest")
-                .is_some_and(|rest| rest.trim_start_matches('-').starts_with(|c: char| !c.is_alphabetic()))
+            name.strip_prefix("pitest").is_some_and(|rest| {
+                rest.trim_start_matches('-')
+                    .starts_with(|c: char| !c.is_alphabetic())
+            })
         };
         let test_side = jars.into_iter().filter(is_core).chain([programs]).collect();
         let folder = build.scratch.join("pit");
         fs::create_dir_all(&folder).at(&folder)?;
         let temporary = tempfile::tempdir().at(std::env::temp_dir())?;
-        Ok(Self { context, class_path, test_side, folder, temporary })
+        Ok(Self {
+            context,
+            class_path,
+            test_side,
+            folder,
+            temporary,
+        })
     }
 
     /// The part of a job that says how tests are started in `module`.
     pub(crate) fn test_jvm(&self, module: &Module, properties: &[String]) -> String {
-        let chooses_collector =
-            module.jvm_args.iter().any(|arg| arg.starts_with("-XX:+Use") && arg.ends_with("GC"));
-        let quick = QUICK_JVM.into_iter().filter(|option| !(chooses_collector && option.ends_with("GC")));
+        let chooses_collector = module
+            .jvm_args
+            .iter()
+            .any(|arg| arg.starts_with("-XX:+Use") && arg.ends_with("GC"));
+        let quick = QUICK_JVM
+            .into_iter()
+            .filter(|option| !(chooses_collector && option.ends_with("GC")));
         let ours = [
             "-Xmx1g".to_owned(),
             self.temporary_files(),
             format!("-Dforetest.job={}", self.job_file().display()),
         ];
-        let args = quick.chain(ours.iter().chain(&module.jvm_args).chain(properties).map(String::as_str));
-        let class_path = module.class_path.iter().chain([&module.runner]).chain(&self.test_side);
+        let args = quick.chain(
+            ours.iter()
+                .chain(&module.jvm_args)
+                .chain(properties)
+                .map(String::as_str),
+        );
+        let class_path = module
+            .class_path
+            .iter()
+            .chain([&module.runner])
+            .chain(&self.test_side);
         let mut job: String = args.map(|arg| wire::line(["jvm-arg", arg])).collect();
         job.extend(
-            class_path.filter(|entry| entry.exists()).map(|entry| wire::path_line("class-path", entry)),
+            class_path
+                .filter(|entry| entry.exists())
+                .map(|entry| wire::path_line("class-path", entry)),
         );
-        job + &wire::path_line("java", &module.java) + &wire::line(["jobs", &self.context.jobs.to_string()])
+        job + &wire::path_line("java", &module.java)
+            + &wire::line(["jobs", &self.context.jobs.to_string()])
     }
 
     fn temporary_files(&self) -> String {
@@ -105,9 +133,16 @@ impl<'a> Driver<'a> {
             .args(["foretest.pit.Main", task])
             .arg(self.job_file())
             .env("TMPDIR", self.temporary.path())
-            .limits(Limits { cpu: None, memory, file_size: 1 << 30, processes: 64 + 16 * self.context.jobs });
+            .limits(Limits {
+                cpu: None,
+                memory,
+                file_size: 1 << 30,
+                processes: 64 + 16 * self.context.jobs,
+            });
         let mut running =
-            confine_writes(&[self.context.copy.home(), self.temporary.path()], || command.start())??;
+            confine_writes(&[self.context.copy.home(), self.temporary.path()], || {
+                command.start()
+            })??;
         let (pipes, stop) = (running.take_pipes(), running.stopper());
         let (heard, finished) = std::thread::scope(|scope| {
             let waiter = scope.spawn(|| running.wait());
@@ -118,14 +153,21 @@ impl<'a> Driver<'a> {
                 .map(|line| wire::fields(&line))
                 .try_for_each(|record| hear(&record))
                 .inspect_err(|_| stop());
-            (heard, waiter.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)))
+            (
+                heard,
+                waiter
+                    .join()
+                    .unwrap_or_else(|panic| std::panic::resume_unwind(panic)),
+            )
         });
         heard?;
         match finished? {
             finished if finished.succeeded() => Ok(()),
-            finished => {
-                Err(Error::failed_step(&format!("PIT stopped in {}", module.name), &command, &finished))
-            }
+            finished => Err(Error::failed_step(
+                &format!("PIT stopped in {}", module.name),
+                &command,
+                &finished,
+            )),
         }
     }
 }

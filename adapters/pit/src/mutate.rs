@@ -38,13 +38,18 @@ pub fn mutate(
     sink: &dyn MutantSink,
 ) -> Result<()> {
     context.progress.stage("Building", None);
-    let build = context
-        .copy
-        .guard_build(|| JavaBuild::new(context, settings, settings.pit.is_empty().then_some(PIT)))?;
-    let passed =
-        request.snapshot.tests.iter().enumerate().filter(|(_, test)| test.outcome == Some(Outcome::Passed));
-    let passed: HashMap<&str, TestId> =
-        passed.map(|(place, test)| (test.name.as_str(), TestId::new(place))).collect();
+    let build = context.copy.guard_build(|| {
+        JavaBuild::new(context, settings, settings.pit.is_empty().then_some(PIT))
+    })?;
+    let passed = request
+        .snapshot
+        .tests
+        .iter()
+        .enumerate()
+        .filter(|(_, test)| test.outcome == Some(Outcome::Passed));
+    let passed: HashMap<&str, TestId> = passed
+        .map(|(place, test)| (test.name.as_str(), TestId::new(place)))
+        .collect();
     let taking_part = build
         .tests()
         .iter()
@@ -58,20 +63,36 @@ pub fn mutate(
         ));
     };
     if !can_confine_writes() {
-        context.progress.warn("this kernel has no Landlock, so mutants can write outside the work copy");
+        context
+            .progress
+            .warn("this kernel has no Landlock, so mutants can write outside the work copy");
     }
     let driver = Driver::new(context, &build, settings, &build.modules[first])?;
-    let mutation = Mutation { context, build: &build, request, sink, driver, killers };
+    let mutation = Mutation {
+        context,
+        build: &build,
+        request,
+        sink,
+        driver,
+        killers,
+    };
 
     context.progress.stage("Making mutants", None);
     let all = mutation.list(&settings.mutate, &build.modules[first])?;
     let mut sample = request.plan(all, |open| &open.mutant.id, sink)?;
-    context.progress.stage("Running mutants", Some(sample.len()));
+    context
+        .progress
+        .stage("Running mutants", Some(sample.len()));
     for open in &mut sample {
-        open.modules_left = modules.iter().filter(|&&module| open.is_seen_by(&build.modules[module])).count();
+        open.modules_left = modules
+            .iter()
+            .filter(|&&module| open.is_seen_by(&build.modules[module]))
+            .count();
         mutation.settle_if_done(open)?;
     }
-    modules.into_iter().try_for_each(|module| mutation.run(module, &mut sample))
+    modules
+        .into_iter()
+        .try_for_each(|module| mutation.run(module, &mut sample))
 }
 
 impl Open<'_> {
@@ -83,8 +104,9 @@ impl Open<'_> {
     fn add_verdict(&mut self, status: MutantStatus, killers: Vec<TestId>) {
         use MutantStatus::{Killed, KilledByUnnamed, NotBuilt, Survived};
         let mutant = &mut self.mutant;
-        let gravest =
-            [NotBuilt, KilledByUnnamed, Killed].into_iter().find(|one| [status, mutant.status].contains(one));
+        let gravest = [NotBuilt, KilledByUnnamed, Killed]
+            .into_iter()
+            .find(|one| [status, mutant.status].contains(one));
         mutant.status = gravest.unwrap_or(Survived);
         mutant.killers.extend(killers);
         mutant.killers.retain(|_| mutant.status == Killed);
@@ -105,10 +127,18 @@ impl<'a> Mutation<'a> {
         let mut folders = HashMap::new();
         classes.retain(|(folder, name)| *folders.entry(name.clone()).or_insert(*folder) == *folder);
         let code = self.build.folders(|module| &module.classes);
-        let libraries =
-            self.build.modules.iter().flat_map(|module| &module.class_path).filter(|entry| entry.exists());
-        let mut job: String =
-            code.iter().copied().chain(libraries).map(|entry| wire::path_line("class-path", entry)).collect();
+        let libraries = self
+            .build
+            .modules
+            .iter()
+            .flat_map(|module| &module.class_path)
+            .filter(|entry| entry.exists());
+        let mut job: String = code
+            .iter()
+            .copied()
+            .chain(libraries)
+            .map(|entry| wire::path_line("class-path", entry))
+            .collect();
         job.extend(code.iter().map(|folder| wire::path_line("code", folder)));
         job.extend(classes.iter().map(|(_, name)| wire::line(["class", name])));
         let (sources, mut all) = (self.build.sources(), Vec::new());
@@ -118,13 +148,22 @@ impl<'a> Mutation<'a> {
             {
                 let mutant = Mutant {
                     id: id.clone(),
-                    file: sources.of(folder, class, Some(file.as_str()).filter(|file| file.contains('.'))),
+                    file: sources.of(
+                        folder,
+                        class,
+                        Some(file.as_str()).filter(|file| file.contains('.')),
+                    ),
                     line: line.parse().unwrap_or(0),
                     operator: vocabulary::operator(mutator),
                     status: MutantStatus::Survived,
                     killers: Vec::new(),
                 };
-                all.push(Open { mutant, class: class.clone(), folder, modules_left: 0 });
+                all.push(Open {
+                    mutant,
+                    class: class.clone(),
+                    folder,
+                    modules_left: 0,
+                });
             }
             Ok(())
         })?;
@@ -143,32 +182,59 @@ impl<'a> Mutation<'a> {
         remove_folder(&passed)?;
         fs::create_dir(&passed).at(&passed)?;
         let timeout = self.request.timeout.as_millis().min(u32::MAX.into());
-        let properties =
-            [format!("-Dforetest.passed={}", passed.display()), format!("-Dforetest.timeout={timeout}")];
-        let tests: BTreeSet<usize> =
-            self.killers.keys().copied().filter(|&id| self.build.listed[id].module == index).collect();
+        let properties = [
+            format!("-Dforetest.passed={}", passed.display()),
+            format!("-Dforetest.timeout={timeout}"),
+        ];
+        let tests: BTreeSet<usize> = self
+            .killers
+            .keys()
+            .copied()
+            .filter(|&id| self.build.listed[id].module == index)
+            .collect();
         let mut job = self.driver.test_jvm(module, &properties);
         job.extend(tests.iter().map(|&id| self.test_record(id)));
         job.extend(waiting.keys().map(|id| wire::line(["mutant", id])));
-        let classes: BTreeSet<_> = waiting.values().map(|open| wire::line(["class", &open.class])).collect();
-        let code: BTreeSet<_> = waiting.values().map(|open| wire::path_line("code", open.folder)).collect();
+        let classes: BTreeSet<_> = waiting
+            .values()
+            .map(|open| wire::line(["class", &open.class]))
+            .collect();
+        let code: BTreeSet<_> = waiting
+            .values()
+            .map(|open| wire::path_line("code", open.folder))
+            .collect();
         job.extend(classes.into_iter().chain(code));
         self.driver.run("run", module, job, |record| {
-            let [_, id, status, killers @ ..] = record else { return Ok(()) };
+            let [_, id, status, killers @ ..] = record else {
+                return Ok(());
+            };
             let Some((status, open)) =
                 vocabulary::status(status).and_then(|status| Some((status, waiting.remove(id)?)))
             else {
                 return Ok(());
             };
-            open.add_verdict(status, killers.iter().map(|name| self.killer(name)).collect::<Result<_>>()?);
+            open.add_verdict(
+                status,
+                killers
+                    .iter()
+                    .map(|name| self.killer(name))
+                    .collect::<Result<_>>()?,
+            );
             self.settle_if_done(open)
         })?;
-        let dropped = tests.into_iter().filter(|id| !passed.join(id.to_string()).exists());
-        self.warn_of_dropped(dropped.map(|id| self.build.tests()[id].name.as_str()).collect());
+        let dropped = tests
+            .into_iter()
+            .filter(|id| !passed.join(id.to_string()).exists());
+        self.warn_of_dropped(
+            dropped
+                .map(|id| self.build.tests()[id].name.as_str())
+                .collect(),
+        );
         match waiting.keys().min() {
-            Some(id) => {
-                Err(Error::Build(format!("PIT gave no verdict on {} mutants, such as {id}", waiting.len())))
-            }
+            Some(id) => Err(Error::Build(format!(
+                "PIT gave no verdict on {} mutants, such as {id}",
+                waiting.len()
+            ))),
             None => Ok(()),
         }
     }
@@ -178,31 +244,62 @@ impl<'a> Mutation<'a> {
         let (mut needed, mut open) = (HashSet::new(), vec![id]);
         // TestNG brings in what a test depends on by itself.
         while let Some(next) = open.pop().filter(|_| !test.has_suite()) {
-            let needs = self.build.tests()[next].needs.iter().map(|need| need.index());
+            let needs = self.build.tests()[next]
+                .needs
+                .iter()
+                .map(|need| need.index());
             open.extend(needs.filter(|&need| needed.insert(need)));
         }
-        let needed: BTreeSet<usize> =
-            needed.into_iter().filter(|need| self.killers.contains_key(need)).collect();
-        let needed = needed.iter().map(usize::to_string).collect::<Vec<_>>().join(" ");
-        let seconds = self.request.snapshot.tests[self.killers[&id].index()].seconds.unwrap_or(0.0);
+        let needed: BTreeSet<usize> = needed
+            .into_iter()
+            .filter(|need| self.killers.contains_key(need))
+            .collect();
+        let needed = needed
+            .iter()
+            .map(usize::to_string)
+            .collect::<Vec<_>>()
+            .join(" ");
+        let seconds = self.request.snapshot.tests[self.killers[&id].index()]
+            .seconds
+            .unwrap_or(0.0);
         let (id, seconds) = (id.to_string(), seconds.to_string());
-        let fields = ["test", test.home(), &id, &test.framework, &test.name, &test.root, &needed, &seconds];
-        wire::line(fields.into_iter().chain(test.selectors.iter().map(String::as_str)))
+        let fields = [
+            "test",
+            test.home(),
+            &id,
+            &test.framework,
+            &test.name,
+            &test.root,
+            &needed,
+            &seconds,
+        ];
+        wire::line(
+            fields
+                .into_iter()
+                .chain(test.selectors.iter().map(String::as_str)),
+        )
     }
 
     /// PIT knows a test as its class, a dot and its number.
     fn killer(&self, name: &str) -> Result<TestId> {
-        let killer = vocabulary::simple_name(name).parse().ok().and_then(|id| self.killers.get(&id));
-        killer
-            .copied()
-            .ok_or_else(|| Error::Build(format!("PIT names a killer that is no test of the suite: {name}")))
+        let killer = vocabulary::simple_name(name)
+            .parse()
+            .ok()
+            .and_then(|id| self.killers.get(&id));
+        killer.copied().ok_or_else(|| {
+            Error::Build(format!(
+                "PIT names a killer that is no test of the suite: {name}"
+            ))
+        })
     }
 
     fn settle_if_done(&self, open: &Open) -> Result<()> {
         if open.modules_left > 0 {
             return Ok(());
         }
-        self.context.progress.step(&format!("{}:{}", open.mutant.file, open.mutant.line));
+        self.context
+            .progress
+            .step(&format!("{}:{}", open.mutant.file, open.mutant.line));
         self.sink.settled(open.mutant.clone())
     }
 

@@ -36,7 +36,10 @@ pub fn read_report(text: Text) -> Result<Report> {
             report.mutants.push(mutant);
         }
         if report.mutants.len() > limits::UNITS || report.names.len() > limits::TESTS {
-            return Err(xml.error("there are more mutants or tests than the limit", "split the input"));
+            return Err(xml.error(
+                "there are more mutants or tests than the limit",
+                "split the input",
+            ));
         }
     }
     Ok(report)
@@ -46,17 +49,20 @@ impl Report {
     fn read_mutant(&mut self, xml: &mut Xml, mutation: &Element) -> Result<Mutant> {
         let word: String = xml.required(mutation, "status")?;
         let status = vocabulary::status(&word).ok_or_else(|| {
-            xml.error(format!("a mutant has the status {word:?}, which is no verdict"), RUN_AGAIN)
+            xml.error(
+                format!("a mutant has the status {word:?}, which is no verdict"),
+                RUN_AGAIN,
+            )
         })?;
         let (mut fields, mut indexes, mut killers) = (HashMap::new(), Vec::new(), Vec::new());
         while let Some(child) = xml.child(mutation)? {
             match child.name() {
                 "killingTest" => {
-                    let problem =
-                        "it names only the first test that kills each mutant, which would give a wrong APFD";
-                    return Err(
-                        xml.error(problem, "run PIT with -DfullMutationMatrix=true -DoutputFormats=XML")
-                    );
+                    let problem = "it names only the first test that kills each mutant, which would give a wrong APFD";
+                    return Err(xml.error(
+                        problem,
+                        "run PIT with -DfullMutationMatrix=true -DoutputFormats=XML",
+                    ));
                 }
                 "killingTests" => killers = self.number(&xml.text(&child)?),
                 "succeedingTests" | "coveringTests" => drop(self.number(&xml.text(&child)?)),
@@ -70,15 +76,27 @@ impl Report {
             }
         }
         let field = |name: &str| {
-            fields.get(name).ok_or_else(|| xml.error(format!("a mutant has no <{name}>"), RUN_AGAIN))
+            fields
+                .get(name)
+                .ok_or_else(|| xml.error(format!("a mutant has no <{name}>"), RUN_AGAIN))
         };
         let (class, mutator) = (field("mutatedClass")?, field("mutator")?);
-        let method = format!("{class}.{}{}", field("mutatedMethod")?, field("methodDescription")?);
-        let package =
-            class.strip_suffix(vocabulary::simple_name(class)).unwrap_or_default().replace('.', "/");
+        let method = format!(
+            "{class}.{}{}",
+            field("mutatedMethod")?,
+            field("methodDescription")?
+        );
+        let package = class
+            .strip_suffix(vocabulary::simple_name(class))
+            .unwrap_or_default()
+            .replace('.', "/");
         killers.retain(|_| status == MutantStatus::Killed);
         Ok(Mutant {
-            id: format!("{method}:{}:{}", vocabulary::simple_name(mutator), indexes.join("+")),
+            id: format!(
+                "{method}:{}:{}",
+                vocabulary::simple_name(mutator),
+                indexes.join("+")
+            ),
             file: package + field("sourceFile")?,
             line: field("lineNumber")?.parse().unwrap_or(0),
             operator: vocabulary::operator(mutator),
@@ -98,9 +116,15 @@ impl Report {
     /// The tests that it names, in our spelling. Those that reach no mutant are not among them.
     pub fn tests(&self) -> Vec<String> {
         let all: BTreeSet<String> = self.names.keys().map(|name| names::ours(name)).collect();
-        let with_methods: HashSet<&str> =
-            all.iter().filter(|name| name.contains('#')).map(|name| class_of(name)).collect();
-        all.iter().filter(|name| !with_methods.contains(name.as_str())).cloned().collect()
+        let with_methods: HashSet<&str> = all
+            .iter()
+            .filter(|name| name.contains('#'))
+            .map(|name| class_of(name))
+            .collect();
+        all.iter()
+            .filter(|name| !with_methods.contains(name.as_str()))
+            .cloned()
+            .collect()
     }
 
     /// The kills by the tests of `suite`, and PIT's names that match none of them.
@@ -113,14 +137,24 @@ impl Report {
         }
         let mut mutants = self.mutants;
         for mutant in &mut mutants {
-            let killers: BTreeSet<TestId> =
-                mutant.killers.iter().flat_map(|killer| &tests[killer.index()]).copied().collect();
+            let killers: BTreeSet<TestId> = mutant
+                .killers
+                .iter()
+                .flat_map(|killer| &tests[killer.index()])
+                .copied()
+                .collect();
             mutant.killers = killers.into_iter().collect();
             if mutant.status == MutantStatus::Killed && mutant.killers.is_empty() {
                 mutant.status = MutantStatus::KilledByUnnamed;
             }
         }
         strangers.sort();
-        (KillMatrix { tests: suite, mutants }, strangers)
+        (
+            KillMatrix {
+                tests: suite,
+                mutants,
+            },
+            strangers,
+        )
     }
 }

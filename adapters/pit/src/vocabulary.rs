@@ -24,7 +24,11 @@ pub(crate) fn simple_name(class: &str) -> &str {
 /// The option's name for one of the eleven, or else the mutator's class.
 pub(crate) fn operator(mutator: &str) -> String {
     let class = simple_name(mutator);
-    OPERATORS.iter().find(|(_, known)| *known == class).map_or(class, |(option, _)| option).to_owned()
+    OPERATORS
+        .iter()
+        .find(|(_, known)| *known == class)
+        .map_or(class, |(option, _)| option)
+        .to_owned()
 }
 
 /// `None` for a mutant that PIT did not finish.

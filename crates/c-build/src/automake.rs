@@ -53,7 +53,10 @@ impl Driver for Automake {
         if !shop.root.join("configure").exists() {
             shop.configure(&shop.command("autoreconf").arg("-fi"))?;
         }
-        let configure = shop.command("/bin/sh").arg("./configure").args(&shop.settings.configure_args);
+        let configure = shop
+            .command("/bin/sh")
+            .arg("./configure")
+            .args(&shop.settings.configure_args);
         // Some configure scripts refuse root, whom containers and CI jobs often are.
         shop.configure(&configure.env("FORCE_UNSAFE_CONFIGURE", "1"))
     }
@@ -68,7 +71,10 @@ impl Driver for Automake {
             let targets: Vec<&String> = folder.check_targets.iter().chain(&folder.tests).collect();
             if !targets.is_empty() {
                 shop.compile(
-                    &make(shop, &folder.path).arg(format!("-j{}", shop.jobs)).arg("--").args(targets),
+                    &make(shop, &folder.path)
+                        .arg(format!("-j{}", shop.jobs))
+                        .arg("--")
+                        .args(targets),
                 )?;
             }
         }
@@ -77,11 +83,20 @@ impl Driver for Automake {
     }
 
     fn list(&self, shop: &Workshop) -> Result<Vec<Listed>> {
-        let known = self.folders.lock().unwrap_or_else(PoisonError::into_inner).take();
+        let known = self
+            .folders
+            .lock()
+            .unwrap_or_else(PoisonError::into_inner)
+            .take();
         let mut tests = Vec::new();
         for folder in known.map_or_else(|| read_folders(shop, &shop.root), Ok)? {
             if folder.logs.is_empty() {
-                tests.extend(folder.tests.iter().map(|test| folder.serial_test(shop, test)));
+                tests.extend(
+                    folder
+                        .tests
+                        .iter()
+                        .map(|test| folder.serial_test(shop, test)),
+                );
             } else if folder.is_wanted(shop) {
                 tests.extend(folder.parallel_tests(shop)?);
             }
@@ -94,14 +109,22 @@ impl Driver for Automake {
 /// make on Automake's own Makefile, past any maintainer's GNUmakefile.
 fn make(shop: &Workshop, folder: &Path) -> Command {
     let make = shop.command("make").dir(folder);
-    if folder.join("Makefile").exists() { make.args(["-f", "Makefile"]) } else { make }
+    if folder.join("Makefile").exists() {
+        make.args(["-f", "Makefile"])
+    } else {
+        make
+    }
 }
 
 /// The folder and those below it, in the order of `make check`.
 fn read_folders(shop: &Workshop, path: &Path) -> Result<Vec<Folder>> {
-    let printed = shop.ask(&make(shop, path).args(["-s", QUERY, "foretest-query"]))?.stdout;
-    let start =
-        printed.windows(16).position(|window| window == b"foretest-answer\n").unwrap_or(printed.len());
+    let printed = shop
+        .ask(&make(shop, path).args(["-s", QUERY, "foretest-query"]))?
+        .stdout;
+    let start = printed
+        .windows(16)
+        .position(|window| window == b"foretest-answer\n")
+        .unwrap_or(printed.len());
     let mut answers = printed[start..].splitn(8, |&byte| byte == b'\n').skip(1);
     let mut words = || -> Vec<String> {
         String::from_utf8_lossy(answers.next().unwrap_or_default())
@@ -111,11 +134,20 @@ fn read_folders(shop: &Workshop, path: &Path) -> Result<Vec<Folder>> {
     };
     let (mut subfolders, tests, logs, check_targets) = (words(), words(), words(), words());
     let (check_sources, shell) = (words(), words().join(" "));
-    let variables = answers.next().unwrap_or_default().split(|&byte| byte == 0).filter_map(|variable| {
-        let (name, value) = variable.split_at(variable.iter().position(|&byte| byte == b'=')?);
-        let is_ours = [&b"MAKEFLAGS"[..], b"MFLAGS", b"PWD"].contains(&name);
-        (!is_ours).then(|| (OsStr::from_bytes(name).to_owned(), OsStr::from_bytes(&value[1..]).to_owned()))
-    });
+    let variables = answers
+        .next()
+        .unwrap_or_default()
+        .split(|&byte| byte == 0)
+        .filter_map(|variable| {
+            let (name, value) = variable.split_at(variable.iter().position(|&byte| byte == b'=')?);
+            let is_ours = [&b"MAKEFLAGS"[..], b"MFLAGS", b"PWD"].contains(&name);
+            (!is_ours).then(|| {
+                (
+                    OsStr::from_bytes(name).to_owned(),
+                    OsStr::from_bytes(&value[1..]).to_owned(),
+                )
+            })
+        });
     let mut own = Some(Folder {
         path: path.to_owned(),
         tests,
@@ -128,12 +160,16 @@ fn read_folders(shop: &Workshop, path: &Path) -> Result<Vec<Folder>> {
     subfolders.push(".".into());
     // Folders that Automake does not manage, such as gettext's, have no tests of this kind.
     let is_managed = |subfolder: &str| {
-        ["Makefile.am", "GNUmakefile.am"].iter().any(|file| path.join(subfolder).join(file).exists())
+        ["Makefile.am", "GNUmakefile.am"]
+            .iter()
+            .any(|file| path.join(subfolder).join(file).exists())
     };
     subfolders.retain(|subfolder| subfolder == "." || is_managed(subfolder));
     let mut folders = Vec::new();
     for batch in subfolders.chunks(shop.jobs.max(1)) {
-        let read = |subfolder: &String| (subfolder != ".").then(|| read_folders(shop, &path.join(subfolder)));
+        let read = |subfolder: &String| {
+            (subfolder != ".").then(|| read_folders(shop, &path.join(subfolder)))
+        };
         for below in on_threads(batch, read) {
             match below {
                 Some(below) => folders.extend(below?),
@@ -146,41 +182,66 @@ fn read_folders(shop: &Workshop, path: &Path) -> Result<Vec<Folder>> {
 
 impl Folder {
     fn name(&self, shop: &Workshop, test: &str) -> String {
-        shop.relative(&self.path.join(test)).unwrap_or_else(|| test.to_owned())
+        shop.relative(&self.path.join(test))
+            .unwrap_or_else(|| test.to_owned())
     }
 
     fn name_files(&self, listed: &mut Listed, test: &str) {
-        let sources = self.check_sources.iter().filter_map(|pair| pair.strip_prefix(test)?.strip_prefix(':'));
+        let sources = self
+            .check_sources
+            .iter()
+            .filter_map(|pair| pair.strip_prefix(test)?.strip_prefix(':'));
         listed.program_sources = sources.map(|source| self.path.join(source)).collect();
         listed.mentions = vec![self.path.join(test)];
     }
 
     fn is_wanted(&self, shop: &Workshop) -> bool {
-        self.tests.is_empty() || self.tests.iter().any(|test| shop.selection.wants(&self.name(shop, test)))
+        self.tests.is_empty()
+            || self
+                .tests
+                .iter()
+                .any(|test| shop.selection.wants(&self.name(shop, test)))
     }
 
     fn parallel_tests(&self, shop: &Workshop) -> Result<Vec<Listed>> {
         for log in &self.logs {
             let _ = fs::remove_file(self.path.join(log));
         }
-        let dry_run =
-            make(shop, &self.path).args(["-snp", "--trace", "--"]).args(&self.logs).env("LC_ALL", "C");
+        let dry_run = make(shop, &self.path)
+            .args(["-snp", "--trace", "--"])
+            .args(&self.logs)
+            .env("LC_ALL", "C");
         let printed = shop.ask(&dry_run)?.stdout_text();
-        let (trace, database) = printed.split_once("\n# Make data base").unwrap_or((&printed, ""));
-        let trace = trace.split_once("\n# GNU Make ").map_or(trace, |(recipes, _)| recipes);
-        let targets = TRACE.captures_iter(trace).filter_map(|found| Some(found.get(1)?.as_str()));
+        let (trace, database) = printed
+            .split_once("\n# Make data base")
+            .unwrap_or((&printed, ""));
+        let trace = trace
+            .split_once("\n# GNU Make ")
+            .map_or(trace, |(recipes, _)| recipes);
+        let targets = TRACE
+            .captures_iter(trace)
+            .filter_map(|found| Some(found.get(1)?.as_str()));
         let recipes: HashMap<&str, &str> = targets.zip(TRACE.split(trace).skip(1)).collect();
         let rules: HashMap<&str, &str> = database
             .lines()
             .filter_map(|line| line.split_once(':'))
             .filter(|(_, rest)| !rest.contains('='))
             .collect();
-        let test_of_log: HashMap<&str, &String> =
-            self.logs.iter().map(|log| log.trim_start_matches("./")).zip(&self.tests).collect();
+        let test_of_log: HashMap<&str, &String> = self
+            .logs
+            .iter()
+            .map(|log| log.trim_start_matches("./"))
+            .zip(&self.tests)
+            .collect();
 
         let mut tests = Vec::new();
         let mut seen = std::collections::HashSet::new();
-        for (test, log) in self.tests.iter().zip(&self.logs).filter(|&(_, log)| seen.insert(log)) {
+        for (test, log) in self
+            .tests
+            .iter()
+            .zip(&self.logs)
+            .filter(|&(_, log)| seen.insert(log))
+        {
             let log = log.trim_start_matches("./");
             let recipe = recipes.get(log).ok_or_else(|| {
                 let folder = self.path.display();
@@ -192,11 +253,18 @@ impl Folder {
                 .arg(recipe)
                 .dir(&self.path)
                 .envs(self.environment.iter().cloned());
-            let mut listed =
-                Listed::new(self.name(shop, test), command, Judge::Automake(self.path.join(log)));
-            let prerequisites = rules.get(log).into_iter().flat_map(|rest| rest.split_whitespace());
-            listed.after =
-                prerequisites.filter_map(|log| Some(self.name(shop, test_of_log.get(log)?))).collect();
+            let mut listed = Listed::new(
+                self.name(shop, test),
+                command,
+                Judge::Automake(self.path.join(log)),
+            );
+            let prerequisites = rules
+                .get(log)
+                .into_iter()
+                .flat_map(|rest| rest.split_whitespace());
+            listed.after = prerequisites
+                .filter_map(|log| Some(self.name(shop, test_of_log.get(log)?)))
+                .collect();
             listed.needs.clone_from(&listed.after);
             self.name_files(&mut listed, test);
             listed.command.exclusive = rules.contains_key(".NOTPARALLEL");
@@ -208,11 +276,16 @@ impl Folder {
     /// The serial harness has one recipe for all tests, so here each goes through make.
     fn serial_test(&self, shop: &Workshop, test: &str) -> Listed {
         let command = make(shop, &self.path).args(["-s", "check-TESTS", &format!("TESTS={test}")]);
-        let skip_patterns = Regex::new(&format!("(?m)^SKIP: {}$", regex::escape(test))).into_iter().collect();
+        let skip_patterns = Regex::new(&format!("(?m)^SKIP: {}$", regex::escape(test)))
+            .into_iter()
+            .collect();
         let mut listed = Listed::new(
             self.name(shop, test),
             command,
-            Judge::Rules(Rules { skip_patterns, ..Rules::default() }),
+            Judge::Rules(Rules {
+                skip_patterns,
+                ..Rules::default()
+            }),
         );
         self.name_files(&mut listed, test);
         listed.command.exclusive = true;
@@ -222,9 +295,15 @@ impl Folder {
     /// `make check` also runs a `check-local` rule, which therefore counts as one test.
     fn local_check(&self, shop: &Workshop) -> Option<Listed> {
         let makefile = fs::read(self.path.join("Makefile")).ok()?;
-        makefile.split(|&byte| byte == b'\n').find(|line| line.starts_with(b"check-local:"))?;
+        makefile
+            .split(|&byte| byte == b'\n')
+            .find(|line| line.starts_with(b"check-local:"))?;
         let command = make(shop, &self.path).arg("check-local");
-        let mut listed = Listed::new(self.name(shop, "check-local"), command, Judge::Rules(Rules::default()));
+        let mut listed = Listed::new(
+            self.name(shop, "check-local"),
+            command,
+            Judge::Rules(Rules::default()),
+        );
         listed.command.exclusive = true;
         Some(listed)
     }

@@ -43,48 +43,72 @@ pub(crate) struct Compilers {
 
 impl Compilers {
     /// Finds the compilers on PATH, and those that `settings` (words such as `CC=/opt/gcc`) name by path.
-    pub(crate) fn find<'a>(scratch: &Path, settings: impl Iterator<Item = &'a str>) -> Result<Self> {
+    pub(crate) fn find<'a>(
+        scratch: &Path,
+        settings: impl Iterator<Item = &'a str>,
+    ) -> Result<Self> {
         let named = settings.filter_map(named_compiler).map(PathBuf::from);
         let path = std::env::var_os("PATH").unwrap_or_default();
-        let on_path =
-            std::env::split_paths(&path).filter_map(|dir| fs::read_dir(dir).ok()).flatten().flatten();
+        let on_path = std::env::split_paths(&path)
+            .filter_map(|dir| fs::read_dir(dir).ok())
+            .flatten()
+            .flatten();
         let mut real = BTreeMap::new();
         for file in named.chain(on_path.map(|entry| entry.path())) {
-            let Some(name) =
-                file.file_name().and_then(|name| name.to_str()).filter(|name| COMPILER.is_match(name))
+            let Some(name) = file
+                .file_name()
+                .and_then(|name| name.to_str())
+                .filter(|name| COMPILER.is_match(name))
             else {
                 continue;
             };
             // A cache that poses as the compiler would look it up on PATH again, and find us.
-            if file.canonicalize().is_ok_and(|target| !target.ends_with("ccache")) {
+            if file
+                .canonicalize()
+                .is_ok_and(|target| !target.ends_with("ccache"))
+            {
                 real.entry(name.to_owned()).or_insert(file);
             }
         }
         if real.is_empty() {
-            return Err(Error::Build("no C compiler is on PATH. Install gcc: apt-get install gcc".into()));
+            return Err(Error::Build(
+                "no C compiler is on PATH. Install gcc: apt-get install gcc".into(),
+            ));
         }
-        Ok(Self { folder: scratch.join("compilers"), real })
+        Ok(Self {
+            folder: scratch.join("compilers"),
+            real,
+        })
     }
 
     /// `word` with a compiler's path replaced by that of our script for it.
     pub(crate) fn redirect(&self, word: &str) -> String {
         match named_compiler(word).and_then(|path| Some((path, path.rsplit_once('/')?.1))) {
-            Some((path, name)) => {
-                word.replacen(path, &self.folder.join("bin").join(name).to_string_lossy(), 1)
-            }
+            Some((path, name)) => word.replacen(
+                path,
+                &self.folder.join("bin").join(name).to_string_lossy(),
+                1,
+            ),
             None => word.to_owned(),
         }
     }
 
     pub(crate) fn environment(&self) -> Result<Vec<(&'static str, OsString)>> {
-        let (bin, path) = (self.folder.join("bin"), std::env::var_os("PATH").unwrap_or_default());
-        let path = std::env::join_paths([bin.clone()].into_iter().chain(std::env::split_paths(&path)))
-            .map_err(|_| {
-                Error::Config(format!(
-                    "{} has a colon, so it cannot go on PATH. Name another folder with --state",
-                    bin.display()
-                ))
-            })?;
+        let (bin, path) = (
+            self.folder.join("bin"),
+            std::env::var_os("PATH").unwrap_or_default(),
+        );
+        let path = std::env::join_paths(
+            [bin.clone()]
+                .into_iter()
+                .chain(std::env::split_paths(&path)),
+        )
+        .map_err(|_| {
+            Error::Config(format!(
+                "{} has a colon, so it cannot go on PATH. Name another folder with --state",
+                bin.display()
+            ))
+        })?;
         let mut variables = vec![("PATH", path), ("CCACHE_DISABLE", "1".into())];
         variables.extend(
             ["CC", "CXX"]
@@ -104,8 +128,14 @@ impl Compilers {
         // A spec adds the runtime only to calls that link, which the arguments alone do not reveal.
         let specs = self.folder.join("foretest.specs");
         let extra = format!("foretest-runtime.o%s {}", instrumentation.linker_flags);
-        write_if_changed(&specs, &format!("*link:\n+ %{{!r:%{{!m32:%{{shared|!nostdlib:{extra}}}}}}}\n"))?;
-        let ours = [format!("-B{}/", self.folder.display()), format!("-specs={}", specs.display())];
+        write_if_changed(
+            &specs,
+            &format!("*link:\n+ %{{!r:%{{!m32:%{{shared|!nostdlib:{extra}}}}}}}\n"),
+        )?;
+        let ours = [
+            format!("-B{}/", self.folder.display()),
+            format!("-specs={}", specs.display()),
+        ];
         self.write_scripts(|real| {
             if is_clang(real) {
                 return "echo 'foretest needs gcc, and this build uses clang. Set CC=gcc CXX=g++' >&2; exit 1".into();
@@ -118,12 +148,22 @@ impl Compilers {
     }
 
     fn compile_runtime(&self, source: &str) -> Result<()> {
-        let (file, object) = (self.folder.join("foretest-runtime.c"), self.folder.join("foretest-runtime.o"));
+        let (file, object) = (
+            self.folder.join("foretest-runtime.c"),
+            self.folder.join("foretest-runtime.o"),
+        );
         if write_if_changed(&file, source)? || !object.exists() {
-            let compiler = self.real.get("gcc").or(self.real.get("cc")).or(self.real.values().next_back());
+            let compiler = self
+                .real
+                .get("gcc")
+                .or(self.real.get("cc"))
+                .or(self.real.values().next_back());
             let compile = Command::new(compiler.map_or(Path::new("gcc"), |path| path))
                 .args(["-xc", "-O1", "-fPIC", "-c"]);
-            build_step("the C compiler does not work", &compile.arg(&file).arg("-o").arg(&object))?;
+            build_step(
+                "the C compiler does not work",
+                &compile.arg(&file).arg("-o").arg(&object),
+            )?;
         }
         Ok(())
     }
@@ -142,21 +182,31 @@ impl Compilers {
 /// The path in a word such as `/opt/bin/gcc`, `CC=/opt/bin/gcc -m64` or `-DCMAKE_C_COMPILER=/opt/bin/gcc`.
 fn named_compiler(word: &str) -> Option<&str> {
     let is_compiler = |path: &&str| {
-        path.starts_with('/') && path.rsplit('/').next().is_some_and(|name| COMPILER.is_match(name))
+        path.starts_with('/')
+            && path
+                .rsplit('/')
+                .next()
+                .is_some_and(|name| COMPILER.is_match(name))
     };
     word.split(['=', ' ']).find(is_compiler)
 }
 
 /// A path as a string literal for a runtime's source.
 pub fn c_string(path: &Path) -> String {
-    let bytes: String =
-        path.as_os_str().as_encoded_bytes().iter().map(|byte| format!("\\{byte:03o}")).collect();
+    let bytes: String = path
+        .as_os_str()
+        .as_encoded_bytes()
+        .iter()
+        .map(|byte| format!("\\{byte:03o}"))
+        .collect();
     format!("\"{bytes}\"")
 }
 
 fn is_clang(compiler: &Path) -> bool {
     let target = compiler.canonicalize().unwrap_or_default();
-    target.file_name().is_some_and(|name| name.to_string_lossy().contains("clang"))
+    target
+        .file_name()
+        .is_some_and(|name| name.to_string_lossy().contains("clang"))
 }
 
 fn quote(path: &Path) -> String {
@@ -168,6 +218,8 @@ fn write_if_changed(path: &Path, text: &str) -> Result<bool> {
     if fs::read(path).is_ok_and(|old| old == text.as_bytes()) {
         return Ok(false);
     }
-    fs::create_dir_all(path.with_file_name("")).and_then(|()| fs::write(path, text)).at(path)?;
+    fs::create_dir_all(path.with_file_name(""))
+        .and_then(|()| fs::write(path, text))
+        .at(path)?;
     Ok(true)
 }

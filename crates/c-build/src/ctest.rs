@@ -55,22 +55,37 @@ impl Driver for CTest {
     /// Test programs that are left out of `all` are built by name.
     fn build_tests(&self, shop: &Workshop) -> Result<()> {
         let noted = shop.build_folder().join("foretest-targets");
-        let mut targets: Vec<String> =
-            std::fs::read_to_string(&noted).unwrap_or_default().lines().map(str::to_owned).collect();
+        let mut targets: Vec<String> = std::fs::read_to_string(&noted)
+            .unwrap_or_default()
+            .lines()
+            .map(str::to_owned)
+            .collect();
         let listing = shop.ask(&ctest(shop).arg("-N"))?;
         let printed = listing.stdout_text() + &listing.output;
-        let missing = printed.lines().filter_map(|line| line.strip_prefix("Could not find executable "));
-        targets.extend(missing.filter_map(|program| program.rsplit('/').next()).map(str::to_owned));
+        let missing = printed
+            .lines()
+            .filter_map(|line| line.strip_prefix("Could not find executable "));
+        targets.extend(
+            missing
+                .filter_map(|program| program.rsplit('/').next())
+                .map(str::to_owned),
+        );
         if targets.is_empty() {
             return Ok(());
         }
         // A missing program that is no target fails its test, as it does under CTest.
-        let known = shop.ask(&build(shop).args(["--target", "help"]))?.stdout_text();
+        let known = shop
+            .ask(&build(shop).args(["--target", "help"]))?
+            .stdout_text();
         targets.retain(|target| known.split([' ', ':', '\n']).any(|word| word == target));
         targets.sort();
         targets.dedup();
         foretest_process::At::at(std::fs::write(&noted, targets.join("\n")), &noted)?;
-        if targets.is_empty() { Ok(()) } else { shop.compile(&build(shop).arg("--target").args(targets)) }
+        if targets.is_empty() {
+            Ok(())
+        } else {
+            shop.compile(&build(shop).arg("--target").args(targets))
+        }
     }
 
     fn list(&self, shop: &Workshop) -> Result<Vec<Listed>> {
@@ -83,26 +98,40 @@ impl Driver for CTest {
             }
             names
         };
-        let (set_ups, users, clean_ups) =
-            (by_fixture("FIXTURES_SETUP"), by_fixture("FIXTURES_REQUIRED"), by_fixture("FIXTURES_CLEANUP"));
+        let (set_ups, users, clean_ups) = (
+            by_fixture("FIXTURES_SETUP"),
+            by_fixture("FIXTURES_REQUIRED"),
+            by_fixture("FIXTURES_CLEANUP"),
+        );
         let complete = |test: &Test| {
             let related = |property: &str, names: &HashMap<&str, Vec<String>>| -> Vec<String> {
-                test.words(property).filter_map(|fixture| names.get(fixture)).flatten().cloned().collect()
+                test.words(property)
+                    .filter_map(|fixture| names.get(fixture))
+                    .flatten()
+                    .cloned()
+                    .collect()
             };
             let mut listed = test.listed(shop)?;
-            listed.needs =
-                [related("FIXTURES_REQUIRED", &set_ups), related("FIXTURES_REQUIRED", &clean_ups)].concat();
+            listed.needs = [
+                related("FIXTURES_REQUIRED", &set_ups),
+                related("FIXTURES_REQUIRED", &clean_ups),
+            ]
+            .concat();
             listed.after = [
                 related("FIXTURES_REQUIRED", &set_ups),
                 related("FIXTURES_CLEANUP", &set_ups),
                 related("FIXTURES_CLEANUP", &users),
             ]
             .concat();
-            listed.after.extend(test.words("DEPENDS").map(str::to_owned));
+            listed
+                .after
+                .extend(test.words("DEPENDS").map(str::to_owned));
             if !test.is("DISABLED") {
                 listed.command.set_ups = related("FIXTURES_REQUIRED", &set_ups);
-                listed.command.required_files =
-                    test.words("REQUIRED_FILES").map(|file| test.folder(shop).join(file)).collect();
+                listed.command.required_files = test
+                    .words("REQUIRED_FILES")
+                    .map(|file| test.folder(shop).join(file))
+                    .collect();
             }
             Ok(listed)
         };
@@ -111,7 +140,10 @@ impl Driver for CTest {
 }
 
 fn build(shop: &Workshop) -> Command {
-    shop.command("cmake").arg("--build").arg(shop.build_folder()).arg(format!("-j{}", shop.jobs))
+    shop.command("cmake")
+        .arg("--build")
+        .arg(shop.build_folder())
+        .arg(format!("-j{}", shop.jobs))
 }
 
 fn ctest(shop: &Workshop) -> Command {
@@ -127,7 +159,11 @@ impl Test {
     }
 
     fn words(&self, name: &str) -> impl Iterator<Item = &str> + use<'_> {
-        self.property(name).as_array().into_iter().flatten().filter_map(Value::as_str)
+        self.property(name)
+            .as_array()
+            .into_iter()
+            .flatten()
+            .filter_map(Value::as_str)
     }
 
     fn is(&self, name: &str) -> bool {
@@ -135,20 +171,35 @@ impl Test {
     }
 
     fn folder(&self, shop: &Workshop) -> PathBuf {
-        self.property("WORKING_DIRECTORY").as_str().map_or_else(|| shop.build_folder(), PathBuf::from)
+        self.property("WORKING_DIRECTORY")
+            .as_str()
+            .map_or_else(|| shop.build_folder(), PathBuf::from)
     }
 
     fn listed(&self, shop: &Workshop) -> Result<Listed> {
         let folder = self.folder(shop);
         let program = self.command.first().map_or("false", String::as_str);
-        let mut command = shop.command(program).args(self.command.iter().skip(1)).dir(&folder);
-        command = command.envs(self.words("ENVIRONMENT").filter_map(|variable| variable.split_once('=')));
+        let mut command = shop
+            .command(program)
+            .args(self.command.iter().skip(1))
+            .dir(&folder);
+        command = command.envs(
+            self.words("ENVIRONMENT")
+                .filter_map(|variable| variable.split_once('=')),
+        );
         let unmodified = command.clone();
         command = self
             .words("ENVIRONMENT_MODIFICATION")
-            .fold(command, |command, change| modify(command, &unmodified, change));
-        if let Some(seconds) = self.property("TIMEOUT").as_f64().filter(|&seconds| seconds > 0.0) {
-            command = command.timeout(Duration::try_from_secs_f64(seconds).unwrap_or(Duration::MAX));
+            .fold(command, |command, change| {
+                modify(command, &unmodified, change)
+            });
+        if let Some(seconds) = self
+            .property("TIMEOUT")
+            .as_f64()
+            .filter(|&seconds| seconds > 0.0)
+        {
+            command =
+                command.timeout(Duration::try_from_secs_f64(seconds).unwrap_or(Duration::MAX));
         }
         let mut listed = Listed::new(self.name.clone(), command, self.judge(&folder)?);
         listed.mentions = self.command.iter().map(|word| folder.join(word)).collect();
@@ -162,36 +213,59 @@ impl Test {
             return Ok(Judge::Foregone(Outcome::Skipped, "disabled".into()));
         }
         if self.command.is_empty() {
-            return Ok(Judge::Foregone(Outcome::Failed, "CTest could not find its program".into()));
+            return Ok(Judge::Foregone(
+                Outcome::Failed,
+                "CTest could not find its program".into(),
+            ));
         }
         // A set-up test may yet make the folder.
-        if !folder.is_dir() && self.words("FIXTURES_REQUIRED").chain(self.words("DEPENDS")).next().is_none() {
+        if !folder.is_dir()
+            && self
+                .words("FIXTURES_REQUIRED")
+                .chain(self.words("DEPENDS"))
+                .next()
+                .is_none()
+        {
             return Ok(Judge::Foregone(
                 Outcome::Failed,
                 format!("its working directory {} does not exist", folder.display()),
             ));
         }
         let patterns = |name: &str| {
-            self.words(name).map(|pattern| cmake_regex(&self.name, pattern)).collect::<Result<Vec<_>>>()
+            self.words(name)
+                .map(|pattern| cmake_regex(&self.name, pattern))
+                .collect::<Result<Vec<_>>>()
         };
         Ok(Judge::Rules(Rules {
-            skip_code: self.property("SKIP_RETURN_CODE").as_i64().and_then(|code| code.try_into().ok()),
+            skip_code: self
+                .property("SKIP_RETURN_CODE")
+                .as_i64()
+                .and_then(|code| code.try_into().ok()),
             skip_patterns: patterns("SKIP_REGULAR_EXPRESSION")?,
             pass_patterns: patterns("PASS_REGULAR_EXPRESSION")?,
             fail_patterns: patterns("FAIL_REGULAR_EXPRESSION")?,
-            expectation: if self.is("WILL_FAIL") { Expectation::FailCleanly } else { Expectation::Pass },
+            expectation: if self.is("WILL_FAIL") {
+                Expectation::FailCleanly
+            } else {
+                Expectation::Pass
+            },
         }))
     }
 }
 
 /// Applies one `NAME=operation:value` of `ENVIRONMENT_MODIFICATION`.
 fn modify(command: Command, unmodified: &Command, change: &str) -> Command {
-    let Some((name, (operation, value))) =
-        change.split_once('=').and_then(|(name, rest)| Some((name, rest.split_once(':')?)))
+    let Some((name, (operation, value))) = change
+        .split_once('=')
+        .and_then(|(name, rest)| Some((name, rest.split_once(':')?)))
     else {
         return command;
     };
-    let old = command.var(name).unwrap_or_default().to_string_lossy().into_owned();
+    let old = command
+        .var(name)
+        .unwrap_or_default()
+        .to_string_lossy()
+        .into_owned();
     let joint = match operation {
         _ if old.is_empty() => "",
         _ if operation.starts_with("path_list") => ":",
@@ -233,7 +307,9 @@ fn cmake_regex(test: &str, pattern: &str) -> Result<Regex> {
         }
     }
     Regex::new(&translated).map_err(|error| {
-        Error::Config(format!("test {test} has the pattern {pattern:?}, which foretest cannot read: {error}"))
+        Error::Config(format!(
+            "test {test} has the pattern {pattern:?}, which foretest cannot read: {error}"
+        ))
     })
 }
 

@@ -27,7 +27,9 @@ impl Custom {
                 return problem("[c] has `list-tests` but no `run-test`, such as \"sh {test}\"");
             }
             (None, Some(_)) => {
-                return problem("[c] has `run-test` but no `list-tests`, which prints one test name a line");
+                return problem(
+                    "[c] has `run-test` but no `list-tests`, which prints one test name a line",
+                );
             }
             (_, Some(line)) if !line.contains(PLACEHOLDER) => {
                 return problem("`run-test` must say where the name goes, with {test}");
@@ -35,7 +37,9 @@ impl Custom {
             _ => {}
         }
         let says_all = settings.build.is_some() && settings.list_tests.is_some();
-        let system = settings.build_system.or_else(|| BuildSystem::detect(root).filter(|_| !says_all));
+        let system = settings
+            .build_system
+            .or_else(|| BuildSystem::detect(root).filter(|_| !says_all));
         let detected = system.map(|system| -> Box<dyn Driver> {
             match system {
                 BuildSystem::Automake => Box::new(crate::automake::Automake::default()),
@@ -54,11 +58,16 @@ impl Custom {
     /// make does not know that objects depend on the flags in a makefile, and many hand-written makefiles
     /// do not list what a source includes. After such a change all sources count as new.
     pub(crate) fn outdate_dependents(&self, copy: &WorkCopy, changed: &[PathBuf]) -> Result<()> {
-        let sources =
-            copy.files.iter().filter(|file| is_compiled_source(file)).map(|file| copy.root.join(file));
+        let sources = copy
+            .files
+            .iter()
+            .filter(|file| is_compiled_source(file))
+            .map(|file| copy.root.join(file));
         let is_untracked = |name: &str| {
-            let is_makefile = name.to_ascii_lowercase().contains("makefile") || name.ends_with(".mk");
-            is_makefile || (self.detected.is_none() && (name.ends_with(".h") || is_included(copy, name)))
+            let is_makefile =
+                name.to_ascii_lowercase().contains("makefile") || name.ends_with(".mk");
+            is_makefile
+                || (self.detected.is_none() && (name.ends_with(".h") || is_included(copy, name)))
         };
         if changed
             .iter()
@@ -67,7 +76,9 @@ impl Custom {
         {
             let now = SystemTime::now();
             for file in sources.filter(|file| !file.is_symlink()) {
-                fs::File::open(&file).and_then(|source| source.set_modified(now)).at(&file)?;
+                fs::File::open(&file)
+                    .and_then(|source| source.set_modified(now))
+                    .at(&file)?;
             }
         }
         Ok(())
@@ -88,7 +99,9 @@ impl Driver for Custom {
 
     fn build(&self, shop: &Workshop) -> Result<()> {
         match &shop.settings.build {
-            Some(line) => shop.compile(&shop.shell(line).env("FORETEST_JOBS", shop.jobs.to_string())),
+            Some(line) => {
+                shop.compile(&shop.shell(line).env("FORETEST_JOBS", shop.jobs.to_string()))
+            }
             None => self.delegate(|driver| driver.build(shop)),
         }
     }
@@ -102,26 +115,52 @@ impl Driver for Custom {
     }
 
     fn list(&self, shop: &Workshop) -> Result<Vec<Listed>> {
-        let Some((list, run)) = shop.settings.list_tests.as_ref().zip(shop.settings.run_test.as_ref()) else {
-            return self.detected.as_ref().map_or(Ok(Vec::new()), |driver| driver.list(shop));
+        let Some((list, run)) = shop
+            .settings
+            .list_tests
+            .as_ref()
+            .zip(shop.settings.run_test.as_ref())
+        else {
+            return self
+                .detected
+                .as_ref()
+                .map_or(Ok(Vec::new()), |driver| driver.list(shop));
         };
-        let skip_pattern = shop.settings.skip_pattern.as_deref().map(Regex::new).transpose();
+        let skip_pattern = shop
+            .settings
+            .skip_pattern
+            .as_deref()
+            .map(Regex::new)
+            .transpose();
         let skip_pattern = skip_pattern.map_err(|error| {
-            Error::Config(format!("foretest.toml: `skip-pattern` is not a regular expression: {error}"))
+            Error::Config(format!(
+                "foretest.toml: `skip-pattern` is not a regular expression: {error}"
+            ))
         })?;
         let printed = shop.ask(&shop.shell(list))?.stdout_text();
         let mut seen = std::collections::HashSet::new();
-        let names = printed.lines().map(str::trim).filter(|name| !name.is_empty() && seen.insert(*name));
+        let names = printed
+            .lines()
+            .map(str::trim)
+            .filter(|name| !name.is_empty() && seen.insert(*name));
         let listed = names.map(|name| {
             let rules = Rules {
                 skip_code: Some(SKIP),
                 skip_patterns: skip_pattern.iter().cloned().collect(),
                 ..Rules::default()
             };
-            let mut listed = Listed::new(name.to_owned(), shop.shell(fill(run, name)), Judge::Rules(rules));
-            let words =
-                shlex::split(run).unwrap_or_default().into_iter().filter(|word| word.contains(PLACEHOLDER));
-            listed.mentions = words.map(|word| shop.root.join(word.replace(PLACEHOLDER, name))).collect();
+            let mut listed = Listed::new(
+                name.to_owned(),
+                shop.shell(fill(run, name)),
+                Judge::Rules(rules),
+            );
+            let words = shlex::split(run)
+                .unwrap_or_default()
+                .into_iter()
+                .filter(|word| word.contains(PLACEHOLDER));
+            listed.mentions = words
+                .map(|word| shop.root.join(word.replace(PLACEHOLDER, name)))
+                .collect();
             // Nothing says that such tests keep out of each other's way.
             listed.command.exclusive = true;
             listed
@@ -161,10 +200,12 @@ mod tests {
     #[test]
     fn name_stays_text_inside_any_quotes() {
         let name = "a b'c\"$(echo d)";
-        let printed =
-            foretest_process::Command::shell(fill(r#"printf '%s\n' {test} "<{test}>" '[{test}]'"#, name))
-                .run()
-                .unwrap();
+        let printed = foretest_process::Command::shell(fill(
+            r#"printf '%s\n' {test} "<{test}>" '[{test}]'"#,
+            name,
+        ))
+        .run()
+        .unwrap();
         assert_eq!(printed.output, format!("{name}\n<{name}>\n[{name}]\n"));
     }
 }

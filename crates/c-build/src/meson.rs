@@ -35,12 +35,21 @@ type Details = (bool, HashMap<String, String>);
 impl Driver for Meson {
     fn configure(&self, shop: &Workshop) -> Result<()> {
         shop.configure(
-            &shop.command("meson").arg("setup").args(&shop.settings.meson_args).arg(shop.build_folder()),
+            &shop
+                .command("meson")
+                .arg("setup")
+                .args(&shop.settings.meson_args)
+                .arg(shop.build_folder()),
         )
     }
 
     fn build(&self, shop: &Workshop) -> Result<()> {
-        shop.compile(&shop.command("ninja").dir(shop.build_folder()).arg(format!("-j{}", shop.jobs)))
+        shop.compile(
+            &shop
+                .command("ninja")
+                .dir(shop.build_folder())
+                .arg(format!("-j{}", shop.jobs)),
+        )
     }
 
     fn build_tests(&self, shop: &Workshop) -> Result<()> {
@@ -51,15 +60,26 @@ impl Driver for Meson {
             return Ok(());
         }
         shop.compile(
-            &shop.command("ninja").dir(shop.build_folder()).arg(format!("-j{}", shop.jobs)).arg(target),
+            &shop
+                .command("ninja")
+                .dir(shop.build_folder())
+                .arg(format!("-j{}", shop.jobs))
+                .arg(target),
         )
     }
 
     fn list(&self, shop: &Workshop) -> Result<Vec<Listed>> {
-        let tests: Vec<Test> =
-            shop.ask_json(&shop.command("cat").arg(shop.build_folder().join("meson-info/intro-tests.json")))?;
-        let details: Vec<Details> = shop
-            .ask_json(&shop.command("meson").args(["runpython", "-c", DETAILS]).dir(shop.build_folder()))?;
+        let tests: Vec<Test> = shop.ask_json(
+            &shop
+                .command("cat")
+                .arg(shop.build_folder().join("meson-info/intro-tests.json")),
+        )?;
+        let details: Vec<Details> = shop.ask_json(
+            &shop
+                .command("meson")
+                .args(["runpython", "-c", DETAILS])
+                .dir(shop.build_folder()),
+        )?;
         if details.len() != tests.len() {
             return Err(Error::Build(
                 "Meson's two lists of tests disagree. Run `foretest clean` and try again".into(),
@@ -70,7 +90,9 @@ impl Driver for Meson {
             .iter()
             .zip(details)
             .enumerate()
-            .map(|(number, (test, details))| test.listed(shop, number, details, is_shared(&test.name)))
+            .map(|(number, (test, details))| {
+                test.listed(shop, number, details, is_shared(&test.name))
+            })
             .collect())
     }
 }
@@ -84,27 +106,40 @@ impl Test {
         name_is_shared: bool,
     ) -> Listed {
         let folder = self.workdir.clone().unwrap_or_else(|| shop.build_folder());
-        let tap =
-            (self.protocol == "tap").then(|| shop.build_folder().join(format!("foretest-{number}.tap")));
+        let tap = (self.protocol == "tap")
+            .then(|| shop.build_folder().join(format!("foretest-{number}.tap")));
         let mut command = match &tap {
             Some(log) => shop.shell(r#"exec "$@" >"$0""#).arg(log).args(&self.cmd),
-            None => {
-                shop.command(self.cmd.first().map_or("false", String::as_str)).args(self.cmd.iter().skip(1))
-            }
+            None => shop
+                .command(self.cmd.first().map_or("false", String::as_str))
+                .args(self.cmd.iter().skip(1)),
         }
         .dir(&folder);
         // Meson picks this at random; one fixed value exposes the same bugs repeatably.
         if command.var("MALLOC_PERTURB_").is_none() {
             command = command.env("MALLOC_PERTURB_", "165");
         }
-        command = command.envs(self.env.keys().filter_map(|name| environment.get_key_value(name)));
+        command = command.envs(
+            self.env
+                .keys()
+                .filter_map(|name| environment.get_key_value(name)),
+        );
         if let Some(seconds) = self.timeout.filter(|&seconds| seconds > 0.0) {
-            command = command.timeout(Duration::try_from_secs_f64(seconds).unwrap_or(Duration::MAX));
+            command =
+                command.timeout(Duration::try_from_secs_f64(seconds).unwrap_or(Duration::MAX));
         }
-        let expectation = if should_fail { Expectation::FailAnyhow } else { Expectation::Pass };
+        let expectation = if should_fail {
+            Expectation::FailAnyhow
+        } else {
+            Expectation::Pass
+        };
         let judge = match tap {
             Some(log) => Judge::Tap(log, expectation),
-            None => Judge::Rules(Rules { skip_code: Some(SKIP), expectation, ..Rules::default() }),
+            None => Judge::Rules(Rules {
+                skip_code: Some(SKIP),
+                expectation,
+                ..Rules::default()
+            }),
         };
         let name = match self.suite.first() {
             Some(suite) if name_is_shared => format!("{suite}/{}", self.name),

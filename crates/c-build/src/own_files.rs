@@ -22,11 +22,13 @@ pub(crate) struct OwnFiles<'a> {
 impl<'a> OwnFiles<'a> {
     pub(crate) fn new(files: &'a BTreeSet<String>) -> Self {
         let mut sources: HashMap<_, Vec<_>> = HashMap::new();
-        for file in files
-            .iter()
-            .filter(|file| is_compiled_source(file) && (looks_like_test(file) || has_test_prefix(file)))
-        {
-            sources.entry(Path::new(file).file_stem().unwrap_or_default()).or_default().push(file);
+        for file in files.iter().filter(|file| {
+            is_compiled_source(file) && (looks_like_test(file) || has_test_prefix(file))
+        }) {
+            sources
+                .entry(Path::new(file).file_stem().unwrap_or_default())
+                .or_default()
+                .push(file);
         }
         Self { files, sources }
     }
@@ -36,16 +38,28 @@ impl<'a> OwnFiles<'a> {
     pub(crate) fn of(
         &self,
         shop: &Workshop,
-        Listed { name, mentions, program_sources, .. }: &Listed,
+        Listed {
+            name,
+            mentions,
+            program_sources,
+            ..
+        }: &Listed,
     ) -> Vec<String> {
         // A test program may list the product's sources beside its own, which has the `main`.
         let has_main = |file: &&PathBuf| {
-            MAIN.is_match(&String::from_utf8_lossy(&std::fs::read(file).unwrap_or_default()))
+            MAIN.is_match(&String::from_utf8_lossy(
+                &std::fs::read(file).unwrap_or_default(),
+            ))
         };
-        let programs = program_sources.iter().filter(has_main).filter_map(|file| shop.relative(file));
+        let programs = program_sources
+            .iter()
+            .filter(has_main)
+            .filter_map(|file| shop.relative(file));
         let mut own: BTreeSet<String> = programs.filter(|file| self.files.contains(file)).collect();
         for path in mentions.iter().filter_map(|path| shop.relative(path)) {
-            let sources = self.sources.get(Path::new(&path).file_name().unwrap_or_default());
+            let sources = self
+                .sources
+                .get(Path::new(&path).file_name().unwrap_or_default());
             own.extend(sources.into_iter().flatten().map(|&source| source.clone()));
             if self.files.contains(&path) && (looks_like_test(&path) || path == *name) {
                 own.insert(path);
@@ -58,5 +72,7 @@ impl<'a> OwnFiles<'a> {
 /// Too common in products to mean a test by itself, but enough for a program that a test runs.
 fn has_test_prefix(file: &str) -> bool {
     let name = file.rsplit('/').next().unwrap_or(file);
-    ["check_", "check-", "unit", "t_", "t-", "test"].iter().any(|prefix| name.starts_with(prefix))
+    ["check_", "check-", "unit", "t_", "t-", "test"]
+        .iter()
+        .any(|prefix| name.starts_with(prefix))
 }

@@ -46,7 +46,9 @@ impl CProject {
             environment: Vec::new(),
             bounds: None,
         };
-        let compilers = instrumentation.map(|_| lead_to_scripts(&mut shop, &copy.scratch)).transpose()?;
+        let compilers = instrumentation
+            .map(|_| lead_to_scripts(&mut shop, &copy.scratch))
+            .transpose()?;
         let configured = copy.scratch.join("configured");
         if !configured.exists() {
             compilers.iter().try_for_each(Compilers::pass_through)?;
@@ -76,21 +78,32 @@ impl CProject {
             &copy.files,
             &tests.iter().flat_map(|test| &test.files).collect(),
         )?;
-        let mut commands: Vec<TestCommand> = listed.into_iter().map(|listed| listed.command).collect();
+        let mut commands: Vec<TestCommand> =
+            listed.into_iter().map(|listed| listed.command).collect();
         match settings.parallel {
-            Some(parallel) if !parallel || settings.run_test.is_some() => {
-                commands.iter_mut().for_each(|test| test.exclusive = !parallel)
-            }
+            Some(parallel) if !parallel || settings.run_test.is_some() => commands
+                .iter_mut()
+                .for_each(|test| test.exclusive = !parallel),
             _ => {}
         }
         let failed = tests.iter().map(|_| AtomicBool::new(false)).collect();
-        Ok(Self { shop, driver, tests, commands, failed, sources, no_units: Units::default() })
+        Ok(Self {
+            shop,
+            driver,
+            tests,
+            commands,
+            failed,
+            sources,
+            no_units: Units::default(),
+        })
     }
 
     /// Bounds later builds, which may run a broken program, and gives them a temporary folder.
     pub fn restrain(&mut self, limits: Limits, build_time: Duration, temporary_folder: &Path) {
         self.shop.bounds = Some((limits, build_time));
-        self.shop.environment.push(("TMPDIR", temporary_folder.into()));
+        self.shop
+            .environment
+            .push(("TMPDIR", temporary_folder.into()));
     }
 
     /// Builds again, after these files in the copy have changed.
@@ -107,14 +120,19 @@ impl CProject {
 
     /// `path` from the project's root, if it is code under test.
     pub fn source(&self, path: &Path) -> Option<String> {
-        let resolved = path.canonicalize().ok().and_then(|path| self.shop.relative(&path));
+        let resolved = path
+            .canonicalize()
+            .ok()
+            .and_then(|path| self.shop.relative(&path));
         resolved.filter(|file| self.sources.contains(file))
     }
 
     pub fn run_test(&self, test: TestId, attempt: Attempt) -> Result<Verdict> {
         let command = &self.commands[test.index()];
-        let failed =
-            self.tests[test.index()].after.iter().filter(|before| self.failed[before.index()].load(SeqCst));
+        let failed = self.tests[test.index()]
+            .after
+            .iter()
+            .filter(|before| self.failed[before.index()].load(SeqCst));
         let mut names = failed.map(|before| &self.tests[before.index()].name);
         let verdict = match names.find(|name| command.set_ups.contains(name)) {
             Some(name) => Verdict::unrun(Outcome::Failed, format!("its set-up, {name}, failed")),
@@ -136,7 +154,10 @@ impl CProject {
         digest: impl Fn(TestId, T) -> Result<()> + Sync,
     ) -> Result<()> {
         let conflict = |test: TestId, running: TestId| {
-            let (ours, theirs) = (&self.commands[test.index()], &self.commands[running.index()]);
+            let (ours, theirs) = (
+                &self.commands[test.index()],
+                &self.commands[running.index()],
+            );
             ours.locks.iter().any(|lock| theirs.locks.contains(lock))
                 || self.tests[test.index()].after.contains(&running)
         };
@@ -160,7 +181,11 @@ impl Suite for CProject {
 
     fn run(&self, order: &[TestId], options: &RunOptions, observer: &dyn Observer) -> Result<()> {
         let run = |test, _| {
-            observer.ended(test, self.run_test(test, &|command| command.timeout(options.timeout))?.end)
+            observer.ended(
+                test,
+                self.run_test(test, &|command| command.timeout(options.timeout))?
+                    .end,
+            )
         };
         self.schedule(
             order,
@@ -174,14 +199,27 @@ impl Suite for CProject {
 
 /// Points the build at our compiler scripts, whether it finds its compiler on PATH or is told where it is.
 fn lead_to_scripts(shop: &mut Workshop, scratch: &Path) -> Result<Compilers> {
-    let variables: Vec<String> =
-        ["CC", "CXX"].into_iter().filter_map(|name| std::env::var(name).ok()).collect();
-    let CSettings { configure_args, cmake_args, .. } = &mut shop.settings;
+    let variables: Vec<String> = ["CC", "CXX"]
+        .into_iter()
+        .filter_map(|name| std::env::var(name).ok())
+        .collect();
+    let CSettings {
+        configure_args,
+        cmake_args,
+        ..
+    } = &mut shop.settings;
     let compilers = Compilers::find(
         scratch,
-        configure_args.iter().chain(&*cmake_args).chain(&variables).map(String::as_str),
+        configure_args
+            .iter()
+            .chain(&*cmake_args)
+            .chain(&variables)
+            .map(String::as_str),
     )?;
-    configure_args.iter_mut().chain(cmake_args).for_each(|word| *word = compilers.redirect(word));
+    configure_args
+        .iter_mut()
+        .chain(cmake_args)
+        .for_each(|word| *word = compilers.redirect(word));
     shop.environment = compilers.environment()?;
     Ok(compilers)
 }
@@ -190,10 +228,18 @@ fn lead_to_scripts(shop: &mut Workshop, scratch: &Path) -> Result<Compilers> {
 fn test_cases(shop: &Workshop, listed: &[Listed], own_files: &OwnFiles) -> Vec<TestCase> {
     let mut namesakes: HashMap<&str, Vec<TestId>> = HashMap::new();
     for (index, test) in listed.iter().enumerate() {
-        namesakes.entry(&test.name).or_default().push(TestId::new(index));
+        namesakes
+            .entry(&test.name)
+            .or_default()
+            .push(TestId::new(index));
     }
     let resolve = |names: &[String]| {
-        names.iter().filter_map(|name| namesakes.get(name.as_str())).flatten().copied().collect()
+        names
+            .iter()
+            .filter_map(|name| namesakes.get(name.as_str()))
+            .flatten()
+            .copied()
+            .collect()
     };
     let case = |(index, test): (usize, &Listed)| TestCase {
         name: match namesakes[test.name.as_str()].partition_point(|other| other.index() < index) {

@@ -31,7 +31,13 @@ impl<'a> Schedule<'a> {
         alone: &'a (dyn Fn(TestId) -> bool + Sync),
         conflict: &'a (dyn Fn(TestId, TestId) -> bool + Sync),
     ) -> Self {
-        Self { order, alone, conflict, state: Mutex::default(), changed: Condvar::new() }
+        Self {
+            order,
+            alone,
+            conflict,
+            state: Mutex::default(),
+            changed: Condvar::new(),
+        }
     }
 
     /// Calls `run` for each test that `may_start`, saying whether it runs alone, and then `digest`, which holds up no other test.
@@ -55,7 +61,9 @@ impl<'a> Schedule<'a> {
             }
             Ok(())
         };
-        on_threads(0..jobs.min(self.order.len()), worker).into_iter().collect()
+        on_threads(0..jobs.min(self.order.len()), worker)
+            .into_iter()
+            .collect()
     }
 
     fn lock(&self) -> MutexGuard<'_, State> {
@@ -72,7 +80,10 @@ impl<'a> Schedule<'a> {
                 .iter()
                 .any(|&(other, other_alone)| alone || other_alone || (self.conflict)(test, other))
             {
-                state = self.changed.wait(state).unwrap_or_else(PoisonError::into_inner);
+                state = self
+                    .changed
+                    .wait(state)
+                    .unwrap_or_else(PoisonError::into_inner);
                 continue;
             }
             state.next += 1;

@@ -21,7 +21,10 @@ impl BuildSystem {
             (Self::Automake, automake && has(&["configure"])),
             (Self::CMake, has(&["CMakeLists.txt"])),
             (Self::Meson, has(&["meson.build"])),
-            (Self::Automake, automake && has(&["configure.ac", "configure.in"])),
+            (
+                Self::Automake,
+                automake && has(&["configure.ac", "configure.in"]),
+            ),
         ]
         .into_iter()
         .find_map(|(system, found)| found.then_some(system))
@@ -62,7 +65,9 @@ pub fn words<'de, D: Deserializer<'de>>(deserializer: D) -> Result<Vec<String>, 
         List(Vec<String>),
     }
     match Words::deserialize(deserializer)? {
-        Words::Line(line) => shlex::split(&line).ok_or_else(|| de::Error::custom("a quote is not closed")),
+        Words::Line(line) => {
+            shlex::split(&line).ok_or_else(|| de::Error::custom("a quote is not closed"))
+        }
         Words::List(words) => Ok(words),
     }
 }

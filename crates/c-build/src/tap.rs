@@ -19,9 +19,13 @@ impl Tap {
             let line = String::from_utf8_lossy(&line);
             if let Some(rest) = line.strip_prefix("ok").or(line.strip_prefix("not ok")) {
                 checks += 1;
-                let is_in_place = leading_number(rest.trim_start()).is_none_or(|number| number == checks);
-                verdict =
-                    verdict.max(if is_in_place { check(line.starts_with("ok"), rest) } else { Self::Broken });
+                let is_in_place =
+                    leading_number(rest.trim_start()).is_none_or(|number| number == checks);
+                verdict = verdict.max(if is_in_place {
+                    check(line.starts_with("ok"), rest)
+                } else {
+                    Self::Broken
+                });
             } else if let Some(count) = line.strip_prefix("1..").and_then(leading_number) {
                 if plan.replace(count).is_some() {
                     return Self::Broken;
@@ -30,12 +34,19 @@ impl Tap {
                 return Self::Broken;
             }
         }
-        if plan.is_some_and(|count| count != checks) { Self::Broken } else { verdict }
+        if plan.is_some_and(|count| count != checks) {
+            Self::Broken
+        } else {
+            verdict
+        }
     }
 }
 
 fn check(is_ok: bool, rest: &str) -> Tap {
-    let directive = rest.split_once('#').map_or("", |(_, comment)| comment.trim_start()).to_ascii_uppercase();
+    let directive = rest
+        .split_once('#')
+        .map_or("", |(_, comment)| comment.trim_start())
+        .to_ascii_uppercase();
     match is_ok {
         true if directive.starts_with("SKIP") => Tap::Skipped,
         _ if is_ok == directive.starts_with("TODO") => Tap::Failed,
@@ -44,5 +55,8 @@ fn check(is_ok: bool, rest: &str) -> Tap {
 }
 
 fn leading_number(text: &str) -> Option<usize> {
-    text.split(|c: char| !c.is_ascii_digit()).next()?.parse().ok()
+    text.split(|c: char| !c.is_ascii_digit())
+        .next()?
+        .parse()
+        .ok()
 }

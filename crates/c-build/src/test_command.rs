@@ -108,7 +108,15 @@ pub struct Verdict {
 
 impl Verdict {
     pub(crate) fn unrun(outcome: Outcome, why: String) -> Self {
-        Self { end: TestEnd { outcome, seconds: 0.0, output: why }, cpu: Duration::ZERO, killed: false }
+        Self {
+            end: TestEnd {
+                outcome,
+                seconds: 0.0,
+                output: why,
+            },
+            cpu: Duration::ZERO,
+            killed: false,
+        }
     }
 }
 
@@ -127,9 +135,12 @@ impl TestCommand {
 
             Judge::Tap(log, expectation) => {
                 let mut finished = run()?;
-                let tap = fs::File::open(log)
-                    .map_or(Tap::Broken, |file| Tap::read(BufReader::new(file.take(TAP_BYTES))));
-                finished.output.insert_str(0, &take_tail(log).unwrap_or_default());
+                let tap = fs::File::open(log).map_or(Tap::Broken, |file| {
+                    Tap::read(BufReader::new(file.take(TAP_BYTES)))
+                });
+                finished
+                    .output
+                    .insert_str(0, &take_tail(log).unwrap_or_default());
                 let outcome = match (tap, expectation) {
                     _ if !finished.succeeded() => Outcome::Failed,
                     (Tap::Skipped, _) => Outcome::Skipped,
@@ -149,50 +160,80 @@ impl TestCommand {
                 let results = log.with_extension("trs");
                 let _ = fs::remove_file(&results);
                 let mut finished = run()?;
-                finished.output.insert_str(0, &take_tail(log).unwrap_or_default());
-                let outcome =
-                    automake_outcome(&String::from_utf8_lossy(&fs::read(&results).unwrap_or_default()));
+                finished
+                    .output
+                    .insert_str(0, &take_tail(log).unwrap_or_default());
+                let outcome = automake_outcome(&String::from_utf8_lossy(
+                    &fs::read(&results).unwrap_or_default(),
+                ));
                 (finished, outcome)
             }
         };
         let (outcome, remark) = match finished.ending {
-            Ending::TimedOut => (Outcome::Timeout, "\n[ended by foretest: out of time]".to_owned()),
-            Ending::OverLimit => {
-                (Outcome::Failed, "\n[ended by foretest: too much memory or too many processes]".to_owned())
-            }
+            Ending::TimedOut => (
+                Outcome::Timeout,
+                "\n[ended by foretest: out of time]".to_owned(),
+            ),
+            Ending::OverLimit => (
+                Outcome::Failed,
+                "\n[ended by foretest: too much memory or too many processes]".to_owned(),
+            ),
             Ending::Signalled(signal) => (outcome, format!("\n[died of signal {signal}]")),
             Ending::Exited(_) => (outcome, String::new()),
         };
-        let end =
-            TestEnd { outcome, seconds: finished.elapsed.as_secs_f64(), output: finished.output + &remark };
-        Ok(Verdict { end, cpu: finished.cpu, killed: !matches!(finished.ending, Ending::Exited(_)) })
+        let end = TestEnd {
+            outcome,
+            seconds: finished.elapsed.as_secs_f64(),
+            output: finished.output + &remark,
+        };
+        Ok(Verdict {
+            end,
+            cpu: finished.cpu,
+            killed: !matches!(finished.ending, Ending::Exited(_)),
+        })
     }
 }
 
 impl Rules {
     fn outcome(&self, finished: &Finished) -> Outcome {
-        let matched = |patterns: &[Regex]| patterns.iter().any(|pattern| pattern.is_match(&finished.output));
+        let matched = |patterns: &[Regex]| {
+            patterns
+                .iter()
+                .any(|pattern| pattern.is_match(&finished.output))
+        };
         let passed = match finished.ending {
-            Ending::Exited(code) if Some(code) == self.skip_code || matched(&self.skip_patterns) => {
+            Ending::Exited(code)
+                if Some(code) == self.skip_code || matched(&self.skip_patterns) =>
+            {
                 return Outcome::Skipped;
             }
             Ending::Exited(HARD_ERROR) if self.expectation == Expectation::FailAnyhow => false,
             Ending::Exited(code) => {
-                let good =
-                    if self.pass_patterns.is_empty() { code == 0 } else { matched(&self.pass_patterns) };
+                let good = if self.pass_patterns.is_empty() {
+                    code == 0
+                } else {
+                    matched(&self.pass_patterns)
+                };
                 (good && !matched(&self.fail_patterns)) == (self.expectation == Expectation::Pass)
             }
             _ => self.expectation == Expectation::FailAnyhow,
         };
-        if passed { Outcome::Passed } else { Outcome::Failed }
+        if passed {
+            Outcome::Passed
+        } else {
+            Outcome::Failed
+        }
     }
 }
 
 /// A TAP script has a result for each of its checks; the gravest counts. No result at all is a failure.
 fn automake_outcome(results: &str) -> Outcome {
-    let words = results
-        .lines()
-        .filter_map(|line| line.trim().strip_prefix(":test-result:")?.split_whitespace().next());
+    let words = results.lines().filter_map(|line| {
+        line.trim()
+            .strip_prefix(":test-result:")?
+            .split_whitespace()
+            .next()
+    });
     let outcomes = words.map(|word| match word {
         "PASS" | "XFAIL" => Outcome::Passed,
         "SKIP" => Outcome::Skipped,

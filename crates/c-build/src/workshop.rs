@@ -32,9 +32,12 @@ pub(crate) struct Workshop {
 impl Workshop {
     pub(crate) fn command(&self, program: impl AsRef<OsStr>) -> Command {
         // The flags and job server of a make that runs foretest are not meant for this project's.
-        let command =
-            ["MAKEFLAGS", "MFLAGS", "MAKELEVEL"].into_iter().fold(Command::new(program), Command::env_remove);
-        command.dir(&self.root).envs(self.environment.iter().cloned())
+        let command = ["MAKEFLAGS", "MFLAGS", "MAKELEVEL"]
+            .into_iter()
+            .fold(Command::new(program), Command::env_remove);
+        command
+            .dir(&self.root)
+            .envs(self.environment.iter().cloned())
     }
 
     pub(crate) fn shell(&self, line: impl AsRef<OsStr>) -> Command {
@@ -54,7 +57,9 @@ impl Workshop {
         let command = self
             .bounds
             .into_iter()
-            .fold(command.clone(), |command, (limits, time)| command.limits(limits).timeout(time));
+            .fold(command.clone(), |command, (limits, time)| {
+                command.limits(limits).timeout(time)
+            });
         build_step("the project did not build", &command).map(drop)
     }
 
@@ -63,17 +68,30 @@ impl Workshop {
         let finished = command.read()?;
         match finished.succeeded() {
             true => Ok(finished),
-            false => Err(Error::failed_step("the tests could not be listed", command, &finished)),
+            false => Err(Error::failed_step(
+                "the tests could not be listed",
+                command,
+                &finished,
+            )),
         }
     }
 
     pub(crate) fn ask_json<T: serde::de::DeserializeOwned>(&self, command: &Command) -> Result<T> {
-        serde_json::from_str(&self.ask(command)?.stdout_text())
-            .map_err(|error| Error::Build(format!("the answer of `{command}` is not as expected: {error}")))
+        serde_json::from_str(&self.ask(command)?.stdout_text()).map_err(|error| {
+            Error::Build(format!(
+                "the answer of `{command}` is not as expected: {error}"
+            ))
+        })
     }
 
     /// `path` from the root, if it lies within.
     pub(crate) fn relative(&self, path: &Path) -> Option<String> {
-        Some(foretest_process::normalize(path).strip_prefix(&self.root).ok()?.to_string_lossy().into_owned())
+        Some(
+            foretest_process::normalize(path)
+                .strip_prefix(&self.root)
+                .ok()?
+                .to_string_lossy()
+                .into_owned(),
+        )
     }
 }

@@ -19,18 +19,28 @@ impl Parsed {
     pub fn new(text: &[u8], is_compiled: impl Fn(RangeInclusive<u32>) -> bool) -> Option<Self> {
         let (mut shown, hidden) = (text.to_vec(), hidden_ranges(text, &is_compiled));
         for range in &hidden {
-            shown[range.clone()].iter_mut().filter(|byte| **byte != b'\n').for_each(|byte| *byte = b' ');
+            shown[range.clone()]
+                .iter_mut()
+                .filter(|byte| **byte != b'\n')
+                .for_each(|byte| *byte = b' ');
             shown[range.start..range.start + 2].copy_from_slice(b"/*");
             shown[range.end - 2..range.end].copy_from_slice(b"*/");
         }
         let mut parser = Parser::new();
         parser.set_language(&tree_sitter_c::LANGUAGE.into()).ok()?;
-        Some(Self { tree: parser.parse(&shown, None)?, hidden })
+        Some(Self {
+            tree: parser.parse(&shown, None)?,
+            hidden,
+        })
     }
 
     /// Whether the compiler may read this node in another way than the parser did.
     pub fn is_in_doubt(&self, node: Node) -> bool {
-        node.has_error() || self.hidden.iter().any(|range| node.byte_range().contains(&range.start))
+        node.has_error()
+            || self
+                .hidden
+                .iter()
+                .any(|range| node.byte_range().contains(&range.start))
     }
 }
 
@@ -48,13 +58,23 @@ struct Branch {
 }
 
 /// Inner conditionals come before those around them.
-fn hidden_ranges(text: &[u8], is_compiled: &dyn Fn(RangeInclusive<u32>) -> bool) -> Vec<Range<usize>> {
+fn hidden_ranges(
+    text: &[u8],
+    is_compiled: &dyn Fn(RangeInclusive<u32>) -> bool,
+) -> Vec<Range<usize>> {
     let (mut hidden, mut open) = (Vec::new(), Vec::<Vec<Branch>>::new());
     let (mut at, mut line) = (0, 1);
     while at < text.len() {
         let token = at..token_end(text, at);
-        let words = text[token.clone()].strip_prefix(b"#").unwrap_or_default().trim_ascii_start();
-        let branch = Branch { directive: token.clone(), first_line: line, balance: (0, 0) };
+        let words = text[token.clone()]
+            .strip_prefix(b"#")
+            .unwrap_or_default()
+            .trim_ascii_start();
+        let branch = Branch {
+            directive: token.clone(),
+            first_line: line,
+            balance: (0, 0),
+        };
         let mut change = match text[at] {
             b'{' => (1, 0),
             b'}' => (-1, 0),
@@ -76,10 +96,15 @@ fn hidden_ranges(text: &[u8], is_compiled: &dyn Fn(RangeInclusive<u32>) -> bool)
             hidden.push(branches[kept + 1].directive.start..token.end);
             change = branches[kept].balance;
         }
-        if let Some(Branch { balance, .. }) = open.last_mut().and_then(|branches| branches.last_mut()) {
+        if let Some(Branch { balance, .. }) =
+            open.last_mut().and_then(|branches| branches.last_mut())
+        {
             *balance = (balance.0 + change.0, balance.1 + change.1);
         }
-        line += text[token.clone()].iter().filter(|&&byte| byte == b'\n').count() as u32;
+        line += text[token.clone()]
+            .iter()
+            .filter(|&&byte| byte == b'\n')
+            .count() as u32;
         at = token.end;
     }
     hidden.retain(|range| range.len() >= 4 && !text[range.end - 2..range.end].contains(&b'\n'));
@@ -90,7 +115,10 @@ fn hidden_ranges(text: &[u8], is_compiled: &dyn Fn(RangeInclusive<u32>) -> bool)
 fn token_end(text: &[u8], start: usize) -> usize {
     let rest = &text[start..];
     if rest.starts_with(b"/*") {
-        return rest[2..].windows(2).position(|pair| pair == b"*/").map_or(text.len(), |at| start + at + 4);
+        return rest[2..]
+            .windows(2)
+            .position(|pair| pair == b"*/")
+            .map_or(text.len(), |at| start + at + 4);
     }
     let is_directive = rest[0] == b'#';
     let closer = match rest {
@@ -120,11 +148,16 @@ mod tests {
     #[test]
     fn conditional_that_opens_a_brace_in_each_branch_shows_the_compiled_one() {
         for (compiled, hidden) in [(3, [(2, 2), (4, 6)]), (5, [(2, 4), (6, 6)])] {
-            let parsed = super::Parsed::new(SOURCE.as_bytes(), |lines| lines.contains(&compiled)).unwrap();
+            let parsed =
+                super::Parsed::new(SOURCE.as_bytes(), |lines| lines.contains(&compiled)).unwrap();
             let root = parsed.tree.root_node();
-            assert_eq!([0, 1].map(|place| parsed.is_in_doubt(root.child(place).unwrap())), [true, false]);
+            assert_eq!(
+                [0, 1].map(|place| parsed.is_in_doubt(root.child(place).unwrap())),
+                [true, false]
+            );
             assert_eq!((root.has_error(), root.child_count()), (false, 2));
-            let comments = (0..SOURCE.len()).filter_map(|at| root.descendant_for_byte_range(at, at + 1));
+            let comments =
+                (0..SOURCE.len()).filter_map(|at| root.descendant_for_byte_range(at, at + 1));
             let mut lines: Vec<_> = comments
                 .filter(|&node| super::is_hidden(node, SOURCE.as_bytes()))
                 .map(|node| (node.start_position().row + 1, node.end_position().row + 1))
@@ -138,7 +171,8 @@ mod tests {
     fn every_beginning_of_a_source_parses() {
         let source = format!("#if\n(\n#el\n#endif\\\n\n{SOURCE}\"\\");
         assert!(
-            (0..=source.len()).all(|end| super::Parsed::new(&source.as_bytes()[..end], |_| false).is_some())
+            (0..=source.len())
+                .all(|end| super::Parsed::new(&source.as_bytes()[..end], |_| false).is_some())
         );
     }
 }

@@ -2,7 +2,9 @@
 
 use std::collections::{HashMap, HashSet};
 
-use foretest_model::{Coverage, Covered, Granularity, PerGranularity, Snapshot, Test, Unit, UnitId, Units};
+use foretest_model::{
+    Coverage, Covered, Granularity, PerGranularity, Snapshot, Test, Unit, UnitId, Units,
+};
 
 use crate::changes::{Changes, TestFiles};
 use crate::code::{CodeChange, Reach};
@@ -15,11 +17,19 @@ pub enum Carry {
 }
 
 /// For each of `tests`, its entry of `old` in terms of the new `units`, unless `changes` may have changed it.
-pub fn carry_over(old: &Snapshot, changes: &Changes, units: &Units, tests: &[TestFiles]) -> Vec<Carry> {
+pub fn carry_over(
+    old: &Snapshot,
+    changes: &Changes,
+    units: &Units,
+    tests: &[TestFiles],
+) -> Vec<Carry> {
     let roles = Roles::of(changes, old, tests);
     let everything = reason_for_everything(old, &roles, units);
     let fates = PerGranularity::from_fn(|granularity| {
-        let (old, new) = (old.units[granularity].as_deref(), units[granularity].as_deref());
+        let (old, new) = (
+            old.units[granularity].as_deref(),
+            units[granularity].as_deref(),
+        );
         fates(old.unwrap_or_default(), new.unwrap_or_default(), &roles)
     });
     let any_change = !roles.edited.is_empty() || roles.measured.values().any(|code| code.differs);
@@ -37,7 +47,11 @@ pub fn carry_over(old: &Snapshot, changes: &Changes, units: &Units, tests: &[Tes
             Coverage::Unknown => Coverage::Unknown,
             Coverage::Known(covered) => Coverage::Known(renumber(covered, &fates, old, &roles)?),
         };
-        Ok(Test { name: test.name.clone(), coverage, ..*test })
+        Ok(Test {
+            name: test.name.clone(),
+            coverage,
+            ..*test
+        })
     };
     tests
         .iter()
@@ -47,19 +61,37 @@ pub fn carry_over(old: &Snapshot, changes: &Changes, units: &Units, tests: &[Tes
 }
 
 fn reason_for_everything(old: &Snapshot, roles: &Roles, units: &Units) -> Option<String> {
-    let old_statements = old.units[Granularity::Statement].as_deref().unwrap_or_default();
-    let is_measured_now =
-        |path: &str| units[Granularity::Statement].iter().flatten().any(|unit| unit.file == path);
+    let old_statements = old.units[Granularity::Statement]
+        .as_deref()
+        .unwrap_or_default();
+    let is_measured_now = |path: &str| {
+        units[Granularity::Statement]
+            .iter()
+            .flatten()
+            .any(|unit| unit.file == path)
+    };
     // Code in a new file runs only if changed code calls it.
     let is_new_code = |path: &str, code: &Option<CodeChange>| {
-        is_measured_now(path) && code.as_ref().is_some_and(|code| code.reach < Reach::Anywhere)
+        is_measured_now(path)
+            && code
+                .as_ref()
+                .is_some_and(|code| code.reach < Reach::Anywhere)
     };
-    if let Some((path, change)) =
-        roles.unseen.iter().find(|(path, change)| !(change.added && is_new_code(path, &change.code)))
+    if let Some((path, change)) = roles
+        .unseen
+        .iter()
+        .find(|(path, change)| !(change.added && is_new_code(path, &change.code)))
     {
-        return Some(format!("{path} {}, and coverage cannot tell who depends on it", change.verb()));
+        return Some(format!(
+            "{path} {}, and coverage cannot tell who depends on it",
+            change.verb()
+        ));
     }
-    if let Some((path, code)) = roles.measured.iter().find(|(_, code)| code.reach == Reach::Anywhere) {
+    if let Some((path, code)) = roles
+        .measured
+        .iter()
+        .find(|(_, code)| code.reach == Reach::Anywhere)
+    {
         return Some(outer_reason(path, code));
     }
     let covered = old
@@ -67,10 +99,19 @@ fn reason_for_everything(old: &Snapshot, roles: &Roles, units: &Units) -> Option
         .iter()
         .filter_map(|test| test.coverage.known())
         .flat_map(|covered| covered[Granularity::Method].iter());
-    let methods = old.units[Granularity::Method].as_deref().unwrap_or(old_statements);
-    let entered: HashSet<&str> = covered.filter_map(|unit| Some(&*methods.get(unit.index())?.file)).collect();
-    let (path, _) = roles.measured.iter().find(|(path, code)| code.differs && !entered.contains(*path))?;
-    Some(format!("{path} changed, and may run during the build, since no test runs it"))
+    let methods = old.units[Granularity::Method]
+        .as_deref()
+        .unwrap_or(old_statements);
+    let entered: HashSet<&str> = covered
+        .filter_map(|unit| Some(&*methods.get(unit.index())?.file))
+        .collect();
+    let (path, _) = roles
+        .measured
+        .iter()
+        .find(|(path, code)| code.differs && !entered.contains(*path))?;
+    Some(format!(
+        "{path} changed, and may run during the build, since no test runs it"
+    ))
 }
 
 fn outer_reason(path: &str, code: &CodeChange) -> String {
@@ -82,37 +123,56 @@ fn outer_reason(path: &str, code: &CodeChange) -> String {
 
 /// The new id of each old unit, or `None` where a test that covered it must run again.
 fn fates(old: &[Unit], new: &[Unit], roles: &Roles) -> Vec<Option<UnitId>> {
-    let ids: HashMap<(&str, u32, &str), usize> =
-        new.iter().map(|unit| (&*unit.file, unit.line, &*unit.name)).zip(0..).collect();
+    let ids: HashMap<(&str, u32, &str), usize> = new
+        .iter()
+        .map(|unit| (&*unit.file, unit.line, &*unit.name))
+        .zip(0..)
+        .collect();
     let successor = |unit: &Unit| {
         let line = match roles.measured.get(&*unit.file) {
             Some(code)
                 if code.reach > Reach::Functions
-                    || code.lost.iter().any(|(lines, _)| lines.contains(&unit.line)) =>
+                    || code
+                        .lost
+                        .iter()
+                        .any(|(lines, _)| lines.contains(&unit.line)) =>
             {
                 return None;
             }
             Some(code) => *code.moved.get(&unit.line)?,
             None => unit.line,
         };
-        ids.get(&(&*unit.file, line, &*unit.name)).copied().map(UnitId::new)
+        ids.get(&(&*unit.file, line, &*unit.name))
+            .copied()
+            .map(UnitId::new)
     };
     let mut fates: Vec<Option<UnitId>> = old.iter().map(successor).collect();
 
     // Untouched code that has gained units was compiled differently, whatever the cause.
     let inherited: HashSet<UnitId> = fates.iter().flatten().copied().collect();
-    let newcomers =
-        new.iter().enumerate().filter(|&(id, _)| !inherited.contains(&UnitId::new(id))).map(|(_, unit)| unit);
+    let newcomers = new
+        .iter()
+        .enumerate()
+        .filter(|&(id, _)| !inherited.contains(&UnitId::new(id)))
+        .map(|(_, unit)| unit);
     let recompiled: HashSet<(&str, std::ops::RangeInclusive<u32>)> = newcomers
         .filter_map(|unit| match roles.measured.get(&*unit.file) {
-            Some(code) => {
-                Some((&*unit.file, code.kept.iter().find(|(_, new)| new.contains(&unit.line))?.0.clone()))
-            }
+            Some(code) => Some((
+                &*unit.file,
+                code.kept
+                    .iter()
+                    .find(|(_, new)| new.contains(&unit.line))?
+                    .0
+                    .clone(),
+            )),
             None => Some((&*unit.file, 0..=u32::MAX)),
         })
         .collect();
     for (unit, fate) in old.iter().zip(&mut fates) {
-        if recompiled.iter().any(|(file, lines)| *file == unit.file && lines.contains(&unit.line)) {
+        if recompiled
+            .iter()
+            .any(|(file, lines)| *file == unit.file && lines.contains(&unit.line))
+        {
             *fate = None;
         }
     }
@@ -129,7 +189,10 @@ fn renumber(
     for (granularity, units) in covered.iter() {
         let fate = |id: &UnitId| {
             fates[granularity][id.index()].ok_or_else(|| {
-                why_lost(&old.units[granularity].as_deref().unwrap_or_default()[id.index()], roles)
+                why_lost(
+                    &old.units[granularity].as_deref().unwrap_or_default()[id.index()],
+                    roles,
+                )
             })
         };
         renumbered[granularity] = units.iter().map(fate).collect::<Result<_, _>>()?;
@@ -139,7 +202,10 @@ fn renumber(
 
 fn why_lost(Unit { file, line, .. }: &Unit, roles: &Roles) -> String {
     let code = roles.measured.get(file.as_str());
-    match (code, code.and_then(|code| code.lost.iter().find(|(lines, _)| lines.contains(line)))) {
+    match (
+        code,
+        code.and_then(|code| code.lost.iter().find(|(lines, _)| lines.contains(line))),
+    ) {
         (_, Some((_, function))) => format!("{function} changed in {file}"),
         (Some(code), None) if code.reach > Reach::Functions => outer_reason(file, code),
         _ => format!("{file} compiles to other units than before"),

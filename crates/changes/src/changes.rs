@@ -53,12 +53,20 @@ pub struct Changes<'a> {
 impl<'a> Changes<'a> {
     pub fn between(old: Version<'a>, new: Version<'a>) -> Self {
         let paths: BTreeSet<&String> = old.files.keys().chain(new.files.keys()).collect();
-        let changed = paths.into_iter().filter(|&path| old.files.get(path) != new.files.get(path));
+        let changed = paths
+            .into_iter()
+            .filter(|&path| old.files.get(path) != new.files.get(path));
         let files = changed.map(|path| {
             let text = |version: Version| {
-                if version.files.contains_key(path) { (version.read)(path) } else { Some(Vec::new()) }
+                if version.files.contains_key(path) {
+                    (version.read)(path)
+                } else {
+                    Some(Vec::new())
+                }
             };
-            let code = is_source(path).then(|| CodeChange::between(path, &text(old)?, &text(new)?)).flatten();
+            let code = is_source(path)
+                .then(|| CodeChange::between(path, &text(old)?, &text(new)?))
+                .flatten();
             (
                 path.clone(),
                 FileChange {
@@ -68,6 +76,10 @@ impl<'a> Changes<'a> {
                 },
             )
         });
-        Self { files: files.collect(), old, new }
+        Self {
+            files: files.collect(),
+            old,
+            new,
+        }
     }
 }

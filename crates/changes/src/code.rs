@@ -45,44 +45,70 @@ impl CodeChange {
         let syntax = Syntax::of(path)?;
         let (old, new) = (Outline::parse(syntax, old)?, Outline::parse(syntax, new)?);
         // Java's constants are inlined into other classes, and headers are read by other files.
-        let is_shared =
-            syntax == Syntax::Java || path.rsplit('.').next().is_some_and(|ending| ending.starts_with('h'));
-        let outer_reach =
-            if is_shared || old.exports_data || new.exports_data { Reach::Anywhere } else { Reach::File };
+        let is_shared = syntax == Syntax::Java
+            || path
+                .rsplit('.')
+                .next()
+                .is_some_and(|ending| ending.starts_with('h'));
+        let outer_reach = if is_shared || old.exports_data || new.exports_data {
+            Reach::Anywhere
+        } else {
+            Reach::File
+        };
         let mut change = Self::default();
         change.compare_declarations(&old.declarations, &new.declarations, outer_reach);
 
         let mut unmatched: HashMap<&[u8], VecDeque<&Function>> = HashMap::new();
-        new.functions
-            .iter()
-            .for_each(|function| unmatched.entry(&function.key).or_default().push_back(function));
+        new.functions.iter().for_each(|function| {
+            unmatched
+                .entry(&function.key)
+                .or_default()
+                .push_back(function)
+        });
         for function in &old.functions {
-            match unmatched.get_mut(&function.key[..]).and_then(VecDeque::pop_front) {
+            match unmatched
+                .get_mut(&function.key[..])
+                .and_then(VecDeque::pop_front)
+            {
                 Some(successor) => change.compare_functions(function, successor, outer_reach),
                 None => {
-                    change.spots.push(Spot { lines: function.lines(), within: function.lines() });
+                    change.spots.push(Spot {
+                        lines: function.lines(),
+                        within: function.lines(),
+                    });
                     change.lost.push((function.lines(), function.name.clone()));
                     change.comes_or_goes(function, syntax);
                 }
             }
         }
         let added = new.functions.iter().filter(|function| {
-            unmatched[&function.key[..]].iter().any(|other| std::ptr::eq(*other, *function))
+            unmatched[&function.key[..]]
+                .iter()
+                .any(|other| std::ptr::eq(*other, *function))
         });
         added.for_each(|function| change.comes_or_goes(function, syntax));
         Some(change)
     }
 
     fn compare_declarations(&mut self, old: &[Declaration], new: &[Declaration], reach: Reach) {
-        if old.len() == new.len() && old.iter().zip(new).all(|(old, new)| same_text(&old.tokens, &new.tokens))
+        if old.len() == new.len()
+            && old
+                .iter()
+                .zip(new)
+                .all(|(old, new)| same_text(&old.tokens, &new.tokens))
         {
             old.iter().zip(new).for_each(|(old, new)| {
-                self.moved.extend(line_map(&old.tokens, &new.tokens).unwrap_or_default())
+                self.moved
+                    .extend(line_map(&old.tokens, &new.tokens).unwrap_or_default())
             });
             return;
         }
         let words = |declaration: &Declaration| {
-            declaration.tokens.iter().map(|token| token.text.clone()).collect::<Vec<_>>()
+            declaration
+                .tokens
+                .iter()
+                .map(|token| token.text.clone())
+                .collect::<Vec<_>>()
         };
         for (these, others) in [(old, new), (new, old)] {
             let others: HashSet<_> = others.iter().map(words).collect();
@@ -100,7 +126,10 @@ impl CodeChange {
             self.spots.extend(
                 edited_lines(&old.tokens, &new.tokens)
                     .into_iter()
-                    .map(|lines| Spot { lines, within: old.lines() }),
+                    .map(|lines| Spot {
+                        lines,
+                        within: old.lines(),
+                    }),
             );
             if old.changes_macros() || new.changes_macros() {
                 self.widen(outer_reach, &[]);
@@ -136,9 +165,15 @@ impl CodeChange {
 
 /// For equal tokens, the new number of each old line; `None` if lines were split or joined.
 fn line_map(old: &[Token], new: &[Token]) -> Option<Vec<(u32, u32)>> {
-    let mut pairs: Vec<(u32, u32)> = old.iter().zip(new).map(|(old, new)| (old.line, new.line)).collect();
+    let mut pairs: Vec<(u32, u32)> = old
+        .iter()
+        .zip(new)
+        .map(|(old, new)| (old.line, new.line))
+        .collect();
     pairs.dedup();
-    pairs.is_sorted_by(|a, b| a.0 < b.0 && a.1 < b.1).then_some(pairs)
+    pairs
+        .is_sorted_by(|a, b| a.0 < b.0 && a.1 < b.1)
+        .then_some(pairs)
 }
 
 /// The old lines of each run of removed or replaced tokens. An insertion counts through the tokens around it.
@@ -148,7 +183,11 @@ fn edited_lines(old: &[Token], new: &[Token]) -> Vec<RangeInclusive<u32>> {
     input.update_after(new.iter().map(|token| &token.text[..]));
     let mut diff = Diff::compute(Algorithm::Histogram, &input);
     diff.postprocess_no_heuristic(&input);
-    let line = |index: u32| old.get(index as usize).or(old.last()).map_or(0, |token| token.line);
+    let line = |index: u32| {
+        old.get(index as usize)
+            .or(old.last())
+            .map_or(0, |token| token.line)
+    };
     let lines = diff.hunks().map(|hunk| match hunk.before.is_empty() {
         true => line(hunk.before.start.saturating_sub(1))..=line(hunk.before.start),
         false => line(hunk.before.start)..=line(hunk.before.end - 1),
@@ -159,7 +198,9 @@ fn edited_lines(old: &[Token], new: &[Token]) -> Vec<RangeInclusive<u32>> {
 /// A function from lines of `from` to the same or the nearest lines of `to`.
 pub(crate) fn line_translator(from: &[u8], to: &[u8]) -> impl Fn(u32) -> u32 + use<> {
     let input = InternedInput::new(from, to);
-    let hunks: Vec<_> = Diff::compute(Algorithm::Histogram, &input).hunks().collect();
+    let hunks: Vec<_> = Diff::compute(Algorithm::Histogram, &input)
+        .hunks()
+        .collect();
     move |line| match hunks.iter().rfind(|hunk| hunk.before.start < line) {
         None => line,
         Some(hunk) if line > hunk.before.end => line - hunk.before.end + hunk.after.end,

@@ -33,22 +33,42 @@ pub struct Impact {
 struct Statements<'a>(BTreeMap<&'a str, Vec<(u32, UnitId)>>);
 
 /// `measured` reads files as they were when `snapshot` was collected. That need not be either side of `changes`.
-pub fn impact(snapshot: &Snapshot, measured: Reader, changes: &Changes, tests: &[TestFiles]) -> Impact {
+pub fn impact(
+    snapshot: &Snapshot,
+    measured: Reader,
+    changes: &Changes,
+    tests: &[TestFiles],
+) -> Impact {
     let roles = Roles::of(changes, snapshot, tests);
-    let statements = Statements::new(snapshot.units[Granularity::Statement].as_deref().unwrap_or_default());
+    let statements = Statements::new(
+        snapshot.units[Granularity::Statement]
+            .as_deref()
+            .unwrap_or_default(),
+    );
     let mut impact = Impact {
-        edited: roles.edited.iter().map(|(&test, &file)| (test, file.to_owned())).collect(),
+        edited: roles
+            .edited
+            .iter()
+            .map(|(&test, &file)| (test, file.to_owned()))
+            .collect(),
         ..Impact::default()
     };
     let mut names: Vec<(&str, &str)> = Vec::new();
     for (&path, code) in &roles.measured {
         let old = (changes.old.read)(path).unwrap_or_default();
         let translate = line_translator(&old, measured(path).as_ref().unwrap_or(&old));
-        let translate =
-            |lines: &std::ops::RangeInclusive<u32>| translate(*lines.start())..=translate(*lines.end());
+        let translate = |lines: &std::ops::RangeInclusive<u32>| {
+            translate(*lines.start())..=translate(*lines.end())
+        };
         for Spot { lines, within } in &code.spots {
-            let spot = Spot { lines: translate(lines), within: translate(within) };
-            impact.changed.push(Suspect { statements: statements.at(path, &spot), why: "changed".into() });
+            let spot = Spot {
+                lines: translate(lines),
+                within: translate(within),
+            };
+            impact.changed.push(Suspect {
+                statements: statements.at(path, &spot),
+                why: "changed".into(),
+            });
         }
         if code.reach > Reach::Functions {
             impact.widened.push(Suspect {
@@ -63,14 +83,21 @@ pub fn impact(snapshot: &Snapshot, measured: Reader, changes: &Changes, tests: &
         names.extend(used_by(path, change.code.as_ref()));
     }
     impact.add_users(&names, &statements, measured);
-    impact.changed.retain(|suspect| !suspect.statements.is_empty());
+    impact
+        .changed
+        .retain(|suspect| !suspect.statements.is_empty());
     impact
 }
 
 /// The words by which other code depends on what changed in a file, each with that file.
 fn used_by<'a>(path: &'a str, code: Option<&'a CodeChange>) -> Vec<(&'a str, &'a str)> {
-    let names = code.into_iter().flat_map(|code| &code.names).map(String::as_str);
-    let itself = code.is_none_or(|code| code.reach == Reach::Anywhere).then(|| file_name(path));
+    let names = code
+        .into_iter()
+        .flat_map(|code| &code.names)
+        .map(String::as_str);
+    let itself = code
+        .is_none_or(|code| code.reach == Reach::Anywhere)
+        .then(|| file_name(path));
     names.chain(itself).map(|name| (name, path)).collect()
 }
 
@@ -105,7 +132,10 @@ impl Impact {
                         why: format!("in a file that uses {name}, changed"),
                     });
                 }
-                self.changed.push(Suspect { statements: direct, why });
+                self.changed.push(Suspect {
+                    statements: direct,
+                    why,
+                });
             }
         }
     }
@@ -121,22 +151,40 @@ impl<'a> Statements<'a> {
     fn new(units: &'a [Unit]) -> Self {
         let mut files: BTreeMap<&str, Vec<(u32, UnitId)>> = BTreeMap::new();
         for (id, unit) in units.iter().enumerate() {
-            files.entry(&unit.file).or_default().push((unit.line, UnitId::new(id)));
+            files
+                .entry(&unit.file)
+                .or_default()
+                .push((unit.line, UnitId::new(id)));
         }
         files.values_mut().for_each(|lines| lines.sort_unstable());
         Self(files)
     }
 
     fn of(&self, file: &str) -> Vec<UnitId> {
-        self.0.get(file).into_iter().flatten().map(|&(_, id)| id).collect()
+        self.0
+            .get(file)
+            .into_iter()
+            .flatten()
+            .map(|&(_, id)| id)
+            .collect()
     }
 
     /// The statements on a spot's lines. If there are none, the nearest before and after in its function.
     fn at(&self, file: &str, Spot { lines, within }: &Spot) -> Vec<UnitId> {
         let all = self.0.get(file).map_or(&[][..], Vec::as_slice);
         let start = all.partition_point(|(line, _)| line < lines.start());
-        let end = all.partition_point(|(line, _)| line <= lines.end()).max(start);
-        let found = if start < end { start..end } else { start.saturating_sub(1)..all.len().min(end + 1) };
-        all[found].iter().filter(|(line, _)| within.contains(line)).map(|&(_, id)| id).collect()
+        let end = all
+            .partition_point(|(line, _)| line <= lines.end())
+            .max(start);
+        let found = if start < end {
+            start..end
+        } else {
+            start.saturating_sub(1)..all.len().min(end + 1)
+        };
+        all[found]
+            .iter()
+            .filter(|(line, _)| within.contains(line))
+            .map(|&(_, id)| id)
+            .collect()
     }
 }

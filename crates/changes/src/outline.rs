@@ -34,7 +34,9 @@ pub(crate) struct Token {
 }
 
 pub(crate) fn same_text(a: &[Token], b: &[Token]) -> bool {
-    a.iter().map(|token| &token.text).eq(b.iter().map(|token| &token.text))
+    a.iter()
+        .map(|token| &token.text)
+        .eq(b.iter().map(|token| &token.text))
 }
 
 pub(crate) struct Function {
@@ -46,15 +48,21 @@ pub(crate) struct Function {
 
 impl Function {
     pub(crate) fn lines(&self) -> RangeInclusive<u32> {
-        self.tokens.first().map_or(0, |token| token.line)..=self.tokens.last().map_or(0, |token| token.line)
+        self.tokens.first().map_or(0, |token| token.line)
+            ..=self.tokens.last().map_or(0, |token| token.line)
     }
 
     pub(crate) fn has(&self, word: &str) -> bool {
-        self.tokens.iter().any(|token| *token.text == *word.as_bytes())
+        self.tokens
+            .iter()
+            .any(|token| *token.text == *word.as_bytes())
     }
 
     pub(crate) fn changes_macros(&self) -> bool {
-        let directives = self.tokens.iter().filter_map(|token| token.text.strip_prefix(b"#"));
+        let directives = self
+            .tokens
+            .iter()
+            .filter_map(|token| token.text.strip_prefix(b"#"));
         directives
             .map(<[u8]>::trim_ascii_start)
             .any(|word| word.starts_with(b"define") || word.starts_with(b"undef"))
@@ -111,7 +119,9 @@ impl Outline {
             Parsed::new(text, |_| false)?.tree
         } else {
             let mut parser = Parser::new();
-            parser.set_language(&tree_sitter_java::LANGUAGE.into()).ok()?;
+            parser
+                .set_language(&tree_sitter_java::LANGUAGE.into())
+                .ok()?;
             parser.parse(text, None)?
         };
         let mut outline = Self::default();
@@ -119,15 +129,30 @@ impl Outline {
         let mut pending = vec![(tree.root_node(), Vec::new())];
         while let Some((node, mut context)) = pending.pop() {
             let kind = node.kind();
-            if CONTAINERS.contains(&kind) && (node.child_count() > 0 || node.byte_range().is_empty()) {
-                let label = node.child_by_field_name("name").or(node.child_by_field_name("condition"));
+            if CONTAINERS.contains(&kind)
+                && (node.child_count() > 0 || node.byte_range().is_empty())
+            {
+                let label = node
+                    .child_by_field_name("name")
+                    .or(node.child_by_field_name("condition"));
                 context.extend(
-                    [kind.as_bytes(), label.map_or(&[][..], |label| &text[label.byte_range()])].concat(),
+                    [
+                        kind.as_bytes(),
+                        label.map_or(&[][..], |label| &text[label.byte_range()]),
+                    ]
+                    .concat(),
                 );
                 outline.exports_data |= node.is_error();
                 let children: Vec<Node> = node.children(&mut node.walk()).collect();
-                pending.extend(children.into_iter().rev().map(|child| (child, context.clone())));
-            } else if let Some(body) = node.child_by_field_name("body").filter(|_| FUNCTIONS.contains(&kind))
+                pending.extend(
+                    children
+                        .into_iter()
+                        .rev()
+                        .map(|child| (child, context.clone())),
+                );
+            } else if let Some(body) = node
+                .child_by_field_name("body")
+                .filter(|_| FUNCTIONS.contains(&kind))
             {
                 context.extend(directives.to_le_bytes());
                 outline.functions.push(function(node, body, context, text));
@@ -141,14 +166,22 @@ impl Outline {
 
     fn declare(&mut self, node: Node, text: &[u8]) {
         let tokens = tokens(node, text);
-        let is_private = tokens.iter().any(|token| matches!(&*token.text, b"static" | b"typedef"));
-        let is_mere_extern = tokens.first().is_some_and(|token| &*token.text == b"extern")
+        let is_private = tokens
+            .iter()
+            .any(|token| matches!(&*token.text, b"static" | b"typedef"));
+        let is_mere_extern = tokens
+            .first()
+            .is_some_and(|token| &*token.text == b"extern")
             && !tokens.iter().any(|token| &*token.text == b"=");
-        self.exports_data |=
-            matches!(node.kind(), "declaration" | "expression_statement") && !is_private && !is_mere_extern
-                || is_hidden(node, text);
+        self.exports_data |= matches!(node.kind(), "declaration" | "expression_statement")
+            && !is_private
+            && !is_mere_extern
+            || is_hidden(node, text);
         if !tokens.is_empty() {
-            self.declarations.push(Declaration { names: declared_names(node, text), tokens });
+            self.declarations.push(Declaration {
+                names: declared_names(node, text),
+                tokens,
+            });
         }
     }
 }
@@ -156,30 +189,48 @@ impl Outline {
 fn function(node: Node, body: Node, mut key: Vec<u8>, text: &[u8]) -> Function {
     let all = tokens(node, text);
     let signature = &all[..all.len() - tokens(body, text).len()];
-    key.extend(signature.iter().flat_map(|token| token.text.iter().chain(b" ")));
-    Function { key, name: name_of(node, text).unwrap_or_default(), tokens: all }
+    key.extend(
+        signature
+            .iter()
+            .flat_map(|token| token.text.iter().chain(b" ")),
+    );
+    Function {
+        key,
+        name: name_of(node, text).unwrap_or_default(),
+        tokens: all,
+    }
 }
 
 fn is_prototype(node: Node) -> bool {
     let declares_function = |mut declarator: Node| {
-        while let Some(inner) =
-            declarator.child_by_field_name("declarator").filter(|_| declarator.kind() == "pointer_declarator")
+        while let Some(inner) = declarator
+            .child_by_field_name("declarator")
+            .filter(|_| declarator.kind() == "pointer_declarator")
         {
             declarator = inner;
         }
         declarator.kind() == "function_declarator"
-            && declarator.child_by_field_name("declarator").is_some_and(|name| name.kind() == "identifier")
+            && declarator
+                .child_by_field_name("declarator")
+                .is_some_and(|name| name.kind() == "identifier")
     };
     node.kind() == "declaration"
         && !node.has_error()
-        && node.children_by_field_name("declarator", &mut node.walk()).all(declares_function)
+        && node
+            .children_by_field_name("declarator", &mut node.walk())
+            .all(declares_function)
 }
 
 /// The identifier at the bottom of a node's `declarator` and `name` fields.
 fn name_of(mut node: Node, text: &[u8]) -> Option<String> {
     while !node.kind().ends_with("identifier") {
-        let inner = node.child_by_field_name("declarator").or(node.child_by_field_name("name"));
-        node = inner.or_else(|| node.named_child(0).filter(|_| node.kind() == "parenthesized_declarator"))?;
+        let inner = node
+            .child_by_field_name("declarator")
+            .or(node.child_by_field_name("name"));
+        node = inner.or_else(|| {
+            node.named_child(0)
+                .filter(|_| node.kind() == "parenthesized_declarator")
+        })?;
     }
     Some(String::from_utf8_lossy(&text[node.byte_range()]).into_owned())
 }
@@ -208,15 +259,21 @@ fn tokens(node: Node, text: &[u8]) -> Vec<Token> {
         }
         if is_hidden(node, text) {
             let lines = raw.split(|&byte| byte == b'\n').map(<[u8]>::trim_ascii);
-            let lines =
-                lines.zip(node.start_position().row as u32 + 1..).filter(|(text, _)| !text.is_empty());
-            tokens.extend(lines.map(|(text, line)| Token { text: text.into(), line }));
+            let lines = lines
+                .zip(node.start_position().row as u32 + 1..)
+                .filter(|(text, _)| !text.is_empty());
+            tokens.extend(lines.map(|(text, line)| Token {
+                text: text.into(),
+                line,
+            }));
         }
         // A macro's body is one token. Its spacing can matter only within quotes.
         let text = match kind == "preproc_arg" && !raw.iter().any(|byte| b"\"'".contains(byte)) {
             true => {
-                let code =
-                    raw.windows(2).position(|pair| pair == b"//").map_or(raw, |comment| &raw[..comment]);
+                let code = raw
+                    .windows(2)
+                    .position(|pair| pair == b"//")
+                    .map_or(raw, |comment| &raw[..comment]);
                 code.split(u8::is_ascii_whitespace)
                     .filter(|word| !matches!(*word, b"" | b"\\"))
                     .collect::<Vec<_>>()
@@ -225,7 +282,10 @@ fn tokens(node: Node, text: &[u8]) -> Vec<Token> {
             false => raw.trim_ascii().to_vec(),
         };
         if !kind.ends_with("comment") && !text.is_empty() {
-            tokens.push(Token { text: text.into(), line: node.start_position().row as u32 + 1 });
+            tokens.push(Token {
+                text: text.into(),
+                line: node.start_position().row as u32 + 1,
+            });
         }
         false
     });

@@ -19,12 +19,19 @@ pub(crate) struct Roles<'a> {
 
 impl<'a> Roles<'a> {
     pub(crate) fn of(changes: &'a Changes, snapshot: &Snapshot, tests: &[TestFiles]) -> Self {
-        let with_units: HashSet<&str> =
-            snapshot.units[Granularity::Statement].iter().flatten().map(|unit| &*unit.file).collect();
+        let with_units: HashSet<&str> = snapshot.units[Granularity::Statement]
+            .iter()
+            .flatten()
+            .map(|unit| &*unit.file)
+            .collect();
         let mut roles = Self::default();
         let mut own_texts = None;
         for (path, change) in &changes.files {
-            if let Some(code) = change.code.as_ref().filter(|_| with_units.contains(path.as_str())) {
+            if let Some(code) = change
+                .code
+                .as_ref()
+                .filter(|_| with_units.contains(path.as_str()))
+            {
                 roles.measured.insert(path, code);
                 continue;
             }
@@ -33,9 +40,16 @@ impl<'a> Roles<'a> {
             }
             let own_texts = own_texts.get_or_insert_with(|| read_own_files(changes, tests));
             // One test may read, source or extend the file of another.
-            let needle = if path.ends_with(".java") { stem(path) } else { file_name(path) };
-            let mentioning: HashSet<&str> =
-                own_texts.iter().filter(|(_, text)| text.contains(needle)).map(|(&file, _)| file).collect();
+            let needle = if path.ends_with(".java") {
+                stem(path)
+            } else {
+                file_name(path)
+            };
+            let mentioning: HashSet<&str> = own_texts
+                .iter()
+                .filter(|(_, text)| text.contains(needle))
+                .map(|(&file, _)| file)
+                .collect();
             let comes_with =
                 |test: &str| (change.added || change.removed) && stem_of_test(test) == stem(path);
             let is_owned = own_texts.contains_key(path.as_str())
@@ -44,7 +58,10 @@ impl<'a> Roles<'a> {
             if is_owned || is_documentation(path) {
                 let uses = |test: &TestFiles| {
                     comes_with(test.name)
-                        || test.files.iter().any(|file| file == path || mentioning.contains(file.as_str()))
+                        || test
+                            .files
+                            .iter()
+                            .any(|file| file == path || mentioning.contains(file.as_str()))
                 };
                 roles.edited.extend(
                     tests
@@ -67,8 +84,15 @@ pub fn is_significant(path: &str, version: Version, tests: &[TestFiles]) -> bool
 }
 
 fn read_own_files<'t>(changes: &Changes, tests: &[TestFiles<'t>]) -> HashMap<&'t str, String> {
-    let files: HashSet<&str> = tests.iter().flat_map(|test| test.files).map(String::as_str).collect();
-    files.into_iter().map(|file| (file, text_of(changes.new, file))).collect()
+    let files: HashSet<&str> = tests
+        .iter()
+        .flat_map(|test| test.files)
+        .map(String::as_str)
+        .collect();
+    files
+        .into_iter()
+        .map(|file| (file, text_of(changes.new, file)))
+        .collect()
 }
 
 fn text_of(version: Version, file: &str) -> String {
@@ -87,35 +111,62 @@ fn stem(path: &str) -> &str {
 fn stem_of_test(test: &str) -> &str {
     match class_of(test) {
         class if class == test => stem(test),
-        class => class.rsplit('.').next().and_then(|name| name.split('$').next()).unwrap_or(class),
+        class => class
+            .rsplit('.')
+            .next()
+            .and_then(|name| name.split('$').next())
+            .unwrap_or(class),
     }
 }
 
 fn is_documentation(path: &str) -> bool {
-    let by_name = ["README", "LICENSE", "COPYING", "NEWS", "ChangeLog", "CHANGELOG", "AUTHORS", "NOTICE"]
-        .contains(&stem(path));
-    let by_ending =
-        [".md", ".rst", ".adoc", ".gitignore", ".gitlab-ci.yml"].iter().any(|ending| path.ends_with(ending));
-    let may_be_data = path
-        .rsplit('/')
-        .skip(1)
-        .any(|folder| ["test", "resources", "data", "fixture"].iter().any(|word| folder.contains(word)));
-    (by_name || by_ending || path.starts_with(".github/")) && !may_be_data && !crate::is_source(path)
+    let by_name = [
+        "README",
+        "LICENSE",
+        "COPYING",
+        "NEWS",
+        "ChangeLog",
+        "CHANGELOG",
+        "AUTHORS",
+        "NOTICE",
+    ]
+    .contains(&stem(path));
+    let by_ending = [".md", ".rst", ".adoc", ".gitignore", ".gitlab-ci.yml"]
+        .iter()
+        .any(|ending| path.ends_with(ending));
+    let may_be_data = path.rsplit('/').skip(1).any(|folder| {
+        ["test", "resources", "data", "fixture"]
+            .iter()
+            .any(|word| folder.contains(word))
+    });
+    (by_name || by_ending || path.starts_with(".github/"))
+        && !may_be_data
+        && !crate::is_source(path)
 }
 
 /// A report, export or note at the project's top that no file of the project names.
 fn is_stray(path: &str, version: Version, tests: &[TestFiles]) -> bool {
-    let outputs = [".xml", ".json", ".jsonl", ".gz", ".csv", ".txt", ".info", ".html", ".log", ".out"];
-    let is_build_file =
-        ["pom.xml", "build.xml", "testng.xml", "CMakeLists.txt", "meson_options.txt", "CMakePresets.json"]
-            .contains(&path);
-    let tests_live_here = tests.iter().flat_map(|test| test.files).any(|file| !file.contains('/'));
+    let outputs = [
+        ".xml", ".json", ".jsonl", ".gz", ".csv", ".txt", ".info", ".html", ".log", ".out",
+    ];
+    let is_build_file = [
+        "pom.xml",
+        "build.xml",
+        "testng.xml",
+        "CMakeLists.txt",
+        "meson_options.txt",
+        "CMakePresets.json",
+    ]
+    .contains(&path);
+    let tests_live_here = tests
+        .iter()
+        .flat_map(|test| test.files)
+        .any(|file| !file.contains('/'));
     !path.contains('/')
         && outputs.iter().any(|ending| path.ends_with(ending))
         && !is_build_file
         && !tests_live_here
-        && !version
-            .files
-            .keys()
-            .any(|file| file != path && !is_documentation(file) && text_of(version, file).contains(path))
+        && !version.files.keys().any(|file| {
+            file != path && !is_documentation(file) && text_of(version, file).contains(path)
+        })
 }

@@ -39,7 +39,9 @@ pub(crate) struct Global {
 
 impl Global {
     pub(crate) fn jobs(&self) -> usize {
-        self.jobs.or_else(|| std::thread::available_parallelism().ok()).map_or(1, NonZeroUsize::get)
+        self.jobs
+            .or_else(|| std::thread::available_parallelism().ok())
+            .map_or(1, NonZeroUsize::get)
     }
 }
 
@@ -66,7 +68,14 @@ pub(crate) struct TestArgs {
 }
 
 pub(crate) fn parse_duration(text: &str) -> Result<Duration, String> {
-    let units = [("ms", 0.001), ("s", 1.0), ("min", 60.0), ("m", 60.0), ("h", 3600.0), ("", 1.0)];
+    let units = [
+        ("ms", 0.001),
+        ("s", 1.0),
+        ("min", 60.0),
+        ("m", 60.0),
+        ("h", 3600.0),
+        ("", 1.0),
+    ];
     units
         .into_iter()
         .find_map(|(unit, seconds)| {
@@ -74,5 +83,7 @@ pub(crate) fn parse_duration(text: &str) -> Result<Duration, String> {
         })
         .and_then(|seconds| Duration::try_from_secs_f64(seconds).ok())
         .filter(|duration| !duration.is_zero())
-        .ok_or_else(|| format!("{text:?} is not a time above zero: write seconds, or 500ms, 90s, 5m, 1h"))
+        .ok_or_else(|| {
+            format!("{text:?} is not a time above zero: write seconds, or 500ms, 90s, 5m, 1h")
+        })
 }

@@ -49,23 +49,43 @@ pub(crate) fn collect(
     let wanted = request.tests.selection()?;
     let built = language::build(project, tree, Build::Instrumented)?;
     let tests = built.suite.tests();
-    let collection = Collection::begin(project, store, tree, &built, request, &|name| wanted.wants(name))?;
-    let is_ours = |name: &str| wanted.wants(name) && request.shard.is_none_or(|shard| shard.has_name(name));
-    let due: Vec<&(TestId, String)> =
-        collection.due.iter().filter(|(test, _)| is_ours(&tests[test.index()].name)).collect();
+    let collection = Collection::begin(project, store, tree, &built, request, &|name| {
+        wanted.wants(name)
+    })?;
+    let is_ours =
+        |name: &str| wanted.wants(name) && request.shard.is_none_or(|shard| shard.has_name(name));
+    let due: Vec<&(TestId, String)> = collection
+        .due
+        .iter()
+        .filter(|(test, _)| is_ours(&tests[test.index()].name))
+        .collect();
     explain(&due, collection.places.len());
 
-    let order = with_dependencies(tests, &due.iter().map(|(test, _)| *test).collect::<Vec<_>>());
+    let order = with_dependencies(
+        tests,
+        &due.iter().map(|(test, _)| *test).collect::<Vec<_>>(),
+    );
     let (options, started) = (project.run_options(request.tests), Instant::now());
     if !order.is_empty() {
-        Console.stage(&format!("Measuring {}", counted(order.len(), "test")), Some(order.len()));
+        Console.stage(
+            &format!("Measuring {}", counted(order.len(), "test")),
+            Some(order.len()),
+        );
         let ended = &|test: TestId, _: &TestEnd| {
             Console.step(&tests[test.index()].name);
             Ok(())
         };
         let measured = &|test, end: &TestEnd, coverage| collection.record(test, end, coverage);
         // Tests that were assumed to keep out of each other's way may not.
-        for ran in built.run(&order, &options, &Hooks { may_start: &|_| true, ended, measured })? {
+        for ran in built.run(
+            &order,
+            &options,
+            &Hooks {
+                may_start: &|_| true,
+                ended,
+                measured,
+            },
+        )? {
             let is_suspect = ran.had_company && ran.end.outcome == Outcome::Failed;
             if is_suspect
                 && built
@@ -79,9 +99,11 @@ pub(crate) fn collect(
             }
         }
     }
-    let stored =
-        collection.finish((due.len() == collection.places.len()).then(|| started.elapsed().as_secs_f64()))?;
-    no_coverage(&stored).map_or(Ok((stored, due.len())), |problem| Err(Failure::Input(problem)))
+    let stored = collection
+        .finish((due.len() == collection.places.len()).then(|| started.elapsed().as_secs_f64()))?;
+    no_coverage(&stored).map_or(Ok((stored, due.len())), |problem| {
+        Err(Failure::Input(problem))
+    })
 }
 
 impl<'a> Collection<'a> {
@@ -97,19 +119,47 @@ impl<'a> Collection<'a> {
     ) -> Result<Self> {
         let (suite, files) = (built.suite.as_ref(), versions::hashes(tree));
         let names = store.snapshot_names()?;
-        let base = names.iter().find(|name| *name == request.name).or(names.first());
+        let base = names
+            .iter()
+            .find(|name| *name == request.name)
+            .or(names.first());
         let base = base.map(|name| store.snapshot(name)).transpose()?.flatten();
-        let carried = carry(project, store, (tree, &files), built, base.as_ref(), request);
+        let carried = carry(
+            project,
+            store,
+            (tree, &files),
+            built,
+            base.as_ref(),
+            request,
+        );
 
-        let mut provenance = base.as_ref().map(|base| base.snapshot.provenance.clone()).unwrap_or_default();
-        (provenance.tools, provenance.build_seconds) =
-            (suite.tools(), built.whole_build_seconds.or(provenance.build_seconds));
-        let mut snapshot = Snapshot { provenance, units: suite.units().clone(), tests: Vec::new() };
-        let mut collection = Self { store, name: request.name, places: HashMap::new(), due: Vec::new() };
+        let mut provenance = base
+            .as_ref()
+            .map(|base| base.snapshot.provenance.clone())
+            .unwrap_or_default();
+        (provenance.tools, provenance.build_seconds) = (
+            suite.tools(),
+            built.whole_build_seconds.or(provenance.build_seconds),
+        );
+        let mut snapshot = Snapshot {
+            provenance,
+            units: suite.units().clone(),
+            tests: Vec::new(),
+        };
+        let mut collection = Self {
+            store,
+            name: request.name,
+            places: HashMap::new(),
+            due: Vec::new(),
+        };
         let (in_suite, mut pending) = (project.suite_selection()?, BTreeSet::new());
-        let before: BTreeSet<&String> =
-            base.iter().flat_map(|base| &base.snapshot.tests).map(|test| &test.name).collect();
-        for ((index, TestCase { name, .. }), carry) in suite.tests().iter().enumerate().zip(carried) {
+        let before: BTreeSet<&String> = base
+            .iter()
+            .flat_map(|base| &base.snapshot.tests)
+            .map(|test| &test.name)
+            .collect();
+        for ((index, TestCase { name, .. }), carry) in suite.tests().iter().enumerate().zip(carried)
+        {
             if in_suite.wants(name) && (wanted(name) || (before.contains(name) && !request.full)) {
                 let (test, place) = (TestId::new(index), TestId::new(snapshot.tests.len()));
                 collection.places.insert(test, (name.clone(), place));
@@ -135,30 +185,58 @@ impl<'a> Collection<'a> {
                 .filter(|(path, _)| is_source(path))
                 .map(|(path, hash)| (&**hash, move || read(path))),
         )?;
-        let test_files = suite.tests().iter().map(|test| (test.name.clone(), test.files.clone())).collect();
-        let origin = Origin { settings: project.settings(), files, test_files, shard: request.shard };
-        store.put_snapshot(request.name, &StoredSnapshot { snapshot, pending, origin: Some(origin) })?;
+        let test_files = suite
+            .tests()
+            .iter()
+            .map(|test| (test.name.clone(), test.files.clone()))
+            .collect();
+        let origin = Origin {
+            settings: project.settings(),
+            files,
+            test_files,
+            shard: request.shard,
+        };
+        store.put_snapshot(
+            request.name,
+            &StoredSnapshot {
+                snapshot,
+                pending,
+                origin: Some(origin),
+            },
+        )?;
         Ok(collection)
     }
 
     /// Commits one test. One that ran only because another needs it may not be in the snapshot.
-    pub(crate) fn record(&self, test: TestId, end: &TestEnd, coverage: Coverage<Covered>) -> Result<()> {
-        let Some((name, place)) = self.places.get(&test) else { return Ok(()) };
-        let test =
-            Test { name: name.clone(), outcome: Some(end.outcome), seconds: Some(end.seconds), coverage };
+    pub(crate) fn record(
+        &self,
+        test: TestId,
+        end: &TestEnd,
+        coverage: Coverage<Covered>,
+    ) -> Result<()> {
+        let Some((name, place)) = self.places.get(&test) else {
+            return Ok(());
+        };
+        let test = Test {
+            name: name.clone(),
+            outcome: Some(end.outcome),
+            seconds: Some(end.seconds),
+            coverage,
+        };
         Ok(self.store.put_test(self.name, *place, &test)?)
     }
 
     /// `seconds` is the time for all tests, if all were measured in one go.
     pub(crate) fn finish(&self, seconds: Option<f64>) -> Result<StoredSnapshot> {
         Console.finish();
-        let mut stored = self
-            .store
-            .snapshot(self.name)?
-            .map_or_else(|| load_snapshot(self.store, Some(self.name)).map(|found| found.1), Ok)?;
+        let mut stored = self.store.snapshot(self.name)?.map_or_else(
+            || load_snapshot(self.store, Some(self.name)).map(|found| found.1),
+            Ok,
+        )?;
         if seconds.is_some() {
             stored.snapshot.provenance.collect_seconds = seconds;
-            self.store.put_provenance(self.name, &stored.snapshot.provenance)?;
+            self.store
+                .put_provenance(self.name, &stored.snapshot.provenance)?;
         }
         Ok(stored)
     }
@@ -175,43 +253,70 @@ fn carry(
 ) -> Vec<Carry> {
     let tests = built.suite.tests();
     let all = |why: &str| tests.iter().map(|_| Carry::Rerun(why.to_owned())).collect();
-    let Some((base, origin)) =
-        base.and_then(|base| Some((base, base.origin.as_ref()?))).filter(|_| !request.full)
+    let Some((base, origin)) = base
+        .and_then(|base| Some((base, base.origin.as_ref()?)))
+        .filter(|_| !request.full)
     else {
         return all("");
     };
-    if origin.settings != project.settings() || base.snapshot.provenance.tools != built.suite.tools() {
+    if origin.settings != project.settings()
+        || base.snapshot.provenance.tools != built.suite.tools()
+    {
         return all("the settings or the tools changed");
     }
-    let (read_old, read_new) = (versions::read_stored(store, &origin.files), versions::read_tree(tree));
+    let (read_old, read_new) = (
+        versions::read_stored(store, &origin.files),
+        versions::read_tree(tree),
+    );
     let changes = Changes::between(
-        Version { files: &origin.files, read: &read_old },
-        Version { files, read: &read_new },
+        Version {
+            files: &origin.files,
+            read: &read_old,
+        },
+        Version {
+            files,
+            read: &read_new,
+        },
     );
     let timeout = project.run_options(request.tests).timeout.as_secs_f64();
-    let carried = carry_over(&base.snapshot, &changes, built.suite.units(), &versions::test_files(tests))
-        .into_iter()
-        .map(|carry| match carry {
-            Carry::Kept(Test { outcome: None, .. }) => Carry::Rerun("not measured yet".into()),
-            Carry::Kept(Test { outcome: Some(Outcome::Timeout), seconds: Some(seconds), .. })
-                if seconds < timeout =>
-            {
-                Carry::Rerun("timed out, and may have more time now".into())
-            }
-            carry => carry,
-        });
+    let carried = carry_over(
+        &base.snapshot,
+        &changes,
+        built.suite.units(),
+        &versions::test_files(tests),
+    )
+    .into_iter()
+    .map(|carry| match carry {
+        Carry::Kept(Test { outcome: None, .. }) => Carry::Rerun("not measured yet".into()),
+        Carry::Kept(Test {
+            outcome: Some(Outcome::Timeout),
+            seconds: Some(seconds),
+            ..
+        }) if seconds < timeout => Carry::Rerun("timed out, and may have more time now".into()),
+        carry => carry,
+    });
     let mut carried: Vec<Carry> = carried.collect();
-    let is_measured: BTreeSet<&String> =
-        base.snapshot.tests.iter().filter(|test| test.outcome.is_some()).map(|test| &test.name).collect();
-    for test in with_dependencies(tests, &(0..tests.len()).map(TestId::new).collect::<Vec<_>>()) {
+    let is_measured: BTreeSet<&String> = base
+        .snapshot
+        .tests
+        .iter()
+        .filter(|test| test.outcome.is_some())
+        .map(|test| &test.name)
+        .collect();
+    for test in with_dependencies(
+        tests,
+        &(0..tests.len()).map(TestId::new).collect::<Vec<_>>(),
+    ) {
         let has_changed = |before: &&TestId| {
             matches!(carried[before.index()], Carry::Rerun(_))
                 && is_measured.contains(&tests[before.index()].name)
         };
-        if let (Carry::Kept(_), Some(before)) =
-            (&carried[test.index()], tests[test.index()].after.iter().find(has_changed))
-        {
-            carried[test.index()] = Carry::Rerun(format!("depends on {}", tests[before.index()].name));
+        if let (Carry::Kept(_), Some(before)) = (
+            &carried[test.index()],
+            tests[test.index()].after.iter().find(has_changed),
+        ) {
+            carried[test.index()] =
+                Carry::Rerun(format!("depends on {}", tests[before.index()].name));
         }
     }
     carried
@@ -219,32 +324,53 @@ fn carry(
 
 fn explain(due: &[&(TestId, String)], tests: usize) {
     let mut reasons: BTreeMap<&str, usize> = BTreeMap::new();
-    due.iter().for_each(|(_, why)| *reasons.entry(why).or_default() += 1);
+    due.iter()
+        .for_each(|(_, why)| *reasons.entry(why).or_default() += 1);
     if reasons.contains_key("") {
         return;
     }
-    Console.note(&format!("{} of {} to measure again", due.len(), counted(tests, "test")));
+    Console.note(&format!(
+        "{} of {} to measure again",
+        due.len(),
+        counted(tests, "test")
+    ));
     let mut reasons: Vec<(&str, usize)> = reasons.into_iter().collect();
     reasons.sort_by_key(|&(_, count)| std::cmp::Reverse(count));
-    reasons.iter().take(SHOWN_REASONS).for_each(|(why, count)| Console.note(&format!("  {count}: {why}")));
+    reasons
+        .iter()
+        .take(SHOWN_REASONS)
+        .for_each(|(why, count)| Console.note(&format!("  {count}: {why}")));
     if reasons.len() > SHOWN_REASONS {
-        Console.note(&format!("  and {}", counted(reasons.len() - SHOWN_REASONS, "other reason")));
+        Console.note(&format!(
+            "  and {}",
+            counted(reasons.len() - SHOWN_REASONS, "other reason")
+        ));
     }
 }
 
 pub(crate) fn none_selected(tests: &[TestCase]) -> Failure {
-    let example =
-        tests.first().map(|test| format!(". They have names like {:?}", test.name)).unwrap_or_default();
-    Failure::Input(format!("the filters leave none of the {}{example}", counted(tests.len(), "test")))
+    let example = tests
+        .first()
+        .map(|test| format!(". They have names like {:?}", test.name))
+        .unwrap_or_default();
+    Failure::Input(format!(
+        "the filters leave none of the {}{example}",
+        counted(tests.len(), "test")
+    ))
 }
 
 /// What to check, if a finished collection has not one covered statement.
 pub(crate) fn no_coverage(stored: &StoredSnapshot) -> Option<String> {
     let tests = &stored.snapshot.tests;
     let covers = |test: &Test| {
-        test.coverage.known().is_some_and(|covered| !covered[Granularity::Statement].is_empty())
+        test.coverage
+            .known()
+            .is_some_and(|covered| !covered[Granularity::Statement].is_empty())
     };
-    let failures = tests.iter().filter(|test| test.outcome.is_some_and(Outcome::is_failure)).count();
+    let failures = tests
+        .iter()
+        .filter(|test| test.outcome.is_some_and(Outcome::is_failure))
+        .count();
     (stored.pending.is_empty() && !tests.iter().any(covers)).then(|| {
         format!(
             "no coverage from any of the {} ({failures} failed). Check that the tests run the program that the build made, and not \

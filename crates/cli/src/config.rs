@@ -49,7 +49,9 @@ impl Config {
     /// The `[c]` table with the top-level arguments for its build systems.
     pub(crate) fn c_settings(&self) -> CSettings {
         let mut settings = self.c.clone().unwrap_or_default();
-        settings.configure_args.extend_from_slice(&self.configure_args);
+        settings
+            .configure_args
+            .extend_from_slice(&self.configure_args);
         settings.cmake_args.extend_from_slice(&self.cmake_args);
         settings.meson_args.extend_from_slice(&self.meson_args);
         settings
@@ -60,7 +62,10 @@ impl Config {
 pub(crate) fn read_toml<T: de::DeserializeOwned>(path: &Path, manual: &str) -> Result<T> {
     let text = foretest_formats::Text::read(path)?;
     toml::from_str(&text).map_err(|error| {
-        let before = error.span().and_then(|span| text.get(..span.start)).unwrap_or("");
+        let before = error
+            .span()
+            .and_then(|span| text.get(..span.start))
+            .unwrap_or("");
         let line = before.matches('\n').count() + 1;
         Failure::Input(format!(
             "{}:{line}: {}. {manual} lists the settings",
@@ -70,14 +75,20 @@ pub(crate) fn read_toml<T: de::DeserializeOwned>(path: &Path, manual: &str) -> R
     })
 }
 
-fn one_or_many<'de, D: Deserializer<'de>>(deserializer: D) -> std::result::Result<Vec<String>, D::Error> {
+fn one_or_many<'de, D: Deserializer<'de>>(
+    deserializer: D,
+) -> std::result::Result<Vec<String>, D::Error> {
     match toml::Value::deserialize(deserializer)? {
         toml::Value::String(one) => Ok(vec![one]),
-        many => many.try_into().map_err(|_| de::Error::custom("expected a string or a list of strings")),
+        many => many
+            .try_into()
+            .map_err(|_| de::Error::custom("expected a string or a list of strings")),
     }
 }
 
-fn duration<'de, D: Deserializer<'de>>(deserializer: D) -> std::result::Result<Option<Duration>, D::Error> {
+fn duration<'de, D: Deserializer<'de>>(
+    deserializer: D,
+) -> std::result::Result<Option<Duration>, D::Error> {
     let text = match toml::Value::deserialize(deserializer)? {
         toml::Value::String(text) => text,
         number => number.to_string(),

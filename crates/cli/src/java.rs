@@ -35,7 +35,17 @@ pub(crate) fn mutate(
     remove_folder(&project.work_folder().join(MUTANTS_COPY))?;
     let copy = project.work_copy(tree, MUTANTS_COPY)?;
     let (tools, selection) = (project.tools_folder(), project.suite_selection()?);
-    let context =
-        Context { copy: &copy, tools: &tools, selection: &selection, jobs: project.jobs, progress: &Console };
-    Ok(foretest_pit::mutate(context, &settings(project), request, sink)?)
+    let context = Context {
+        copy: &copy,
+        tools: &tools,
+        selection: &selection,
+        jobs: project.jobs,
+        progress: &Console,
+    };
+    Ok(foretest_pit::mutate(
+        context,
+        &settings(project),
+        request,
+        sink,
+    )?)
 }

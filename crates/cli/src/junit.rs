@@ -18,25 +18,44 @@ pub(crate) struct Case<'a> {
 
 pub(crate) fn write(out: &mut dyn Write, suite: &str, cases: &[Case]) -> io::Result<()> {
     let count = |wanted: &[Option<Outcome>]| {
-        cases.iter().filter(|case| wanted.contains(&case.outcome)).count().to_string()
+        cases
+            .iter()
+            .filter(|case| wanted.contains(&case.outcome))
+            .count()
+            .to_string()
     };
     let totals = [
         ("name", legal(suite)),
         ("tests", cases.len().to_string()),
-        ("failures", count(&[Some(Outcome::Failed), Some(Outcome::Timeout)])),
+        (
+            "failures",
+            count(&[Some(Outcome::Failed), Some(Outcome::Timeout)]),
+        ),
         ("errors", "0".into()),
         ("skipped", count(&[Some(Outcome::Skipped), None])),
-        ("time", format!("{:.3}", cases.iter().fold(0.0, |sum, case| sum + case.seconds))),
+        (
+            "time",
+            format!(
+                "{:.3}",
+                cases.iter().fold(0.0, |sum, case| sum + case.seconds)
+            ),
+        ),
     ];
     let totals = || totals.iter().map(|(key, value)| (*key, &**value));
     let mut xml = Writer::new_with_indent(&mut *out, b' ', 2);
     xml.write_event(Event::Decl(BytesDecl::new("1.0", Some("UTF-8"), None)))?;
-    xml.create_element("testsuites").with_attributes(totals()).write_inner_content(|xml| {
-        let suite_element = xml.create_element("testsuite").with_attributes(totals());
-        suite_element
-            .write_inner_content(|xml| cases.iter().try_for_each(|case| write_case(xml, suite, case)))
-            .map(drop)
-    })?;
+    xml.create_element("testsuites")
+        .with_attributes(totals())
+        .write_inner_content(|xml| {
+            let suite_element = xml.create_element("testsuite").with_attributes(totals());
+            suite_element
+                .write_inner_content(|xml| {
+                    cases
+                        .iter()
+                        .try_for_each(|case| write_case(xml, suite, case))
+                })
+                .map(drop)
+        })?;
     writeln!(out)
 }
 
@@ -45,8 +64,11 @@ fn write_case(xml: &mut Writer<impl Write>, suite: &str, case: &Case) -> io::Res
         class if class == case.name => (suite, class),
         class => (class, &case.name[class.len() + 1..]),
     };
-    let attributes =
-        [("classname", &*legal(class)), ("name", &legal(name)), ("time", &format!("{:.3}", case.seconds))];
+    let attributes = [
+        ("classname", &*legal(class)),
+        ("name", &legal(name)),
+        ("time", &format!("{:.3}", case.seconds)),
+    ];
     let element = xml.create_element("testcase").with_attributes(attributes);
     let (tag, message) = match case.outcome {
         Some(Outcome::Passed) => return element.write_empty().map(drop),

@@ -21,9 +21,9 @@ impl Language {
     pub(crate) fn of(project: &Project) -> Result<Self> {
         let root = project.root.display();
         match (&project.config.c, &project.config.java) {
-            (Some(_), Some(_)) => {
-                Err(Failure::Input(format!("{FILE_NAME} has both a [c] and a [java] table: keep one")))
-            }
+            (Some(_), Some(_)) => Err(Failure::Input(format!(
+                "{FILE_NAME} has both a [c] and a [java] table: keep one"
+            ))),
             (Some(_), None) => Ok(Self::C),
             (None, Some(_)) => Ok(Self::Java),
             _ if project.root.join("pom.xml").exists() => Ok(Self::Java),
@@ -45,11 +45,23 @@ pub(crate) struct Built {
 /// Builds the project as `tree` has it, in the work copy kept for that kind of build.
 pub(crate) fn build(project: &Project, tree: &Tree, build: Build) -> Result<Built> {
     let language = Language::of(project)?;
-    Console.stage(if build == Build::Plain { "Building" } else { "Building with coverage" }, None);
+    Console.stage(
+        if build == Build::Plain {
+            "Building"
+        } else {
+            "Building with coverage"
+        },
+        None,
+    );
     let copy: WorkCopy = project.work_copy(tree, copy_name(language, build))?;
     let (tools, selection) = (project.tools_folder(), project.suite_selection()?);
-    let context =
-        Context { copy: &copy, tools: &tools, selection: &selection, jobs: project.jobs, progress: &Console };
+    let context = Context {
+        copy: &copy,
+        tools: &tools,
+        selection: &selection,
+        jobs: project.jobs,
+        progress: &Console,
+    };
     let started = Instant::now();
     let suite = copy.guard_build(|| match language {
         Language::C => Ok(build_c(project, context, build)?),
@@ -57,13 +69,19 @@ pub(crate) fn build(project: &Project, tree: &Tree, build: Build) -> Result<Buil
     })?;
     let whole_build_seconds = copy.fresh.then(|| started.elapsed().as_secs_f64());
     copy.checkpoint()?;
-    Ok(Built { suite, copy, whole_build_seconds })
+    Ok(Built {
+        suite,
+        copy,
+        whole_build_seconds,
+    })
 }
 
 /// Makes the next build of this kind start from nothing.
 pub(crate) fn discard(project: &Project, build: Build) -> Result<()> {
     Ok(foretest_process::remove_folder(
-        &project.work_folder().join(copy_name(Language::of(project)?, build)),
+        &project
+            .work_folder()
+            .join(copy_name(Language::of(project)?, build)),
     )?)
 }
 
@@ -76,7 +94,11 @@ fn copy_name(language: Language, build: Build) -> &'static str {
     }
 }
 
-fn build_c(project: &Project, context: Context, build: Build) -> foretest_suite::Result<Box<dyn Suite>> {
+fn build_c(
+    project: &Project,
+    context: Context,
+    build: Build,
+) -> foretest_suite::Result<Box<dyn Suite>> {
     let settings = project.config.c_settings();
     Ok(match build {
         Build::Plain => Box::new(foretest_c_build::CProject::build(context, &settings, None)?),

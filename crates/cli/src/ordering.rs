@@ -12,7 +12,11 @@ use crate::progress::Console;
 
 impl From<foretest_prioritize::Error> for Failure {
     fn from(error: foretest_prioritize::Error) -> Self {
-        if error.is_usage() { Self::Usage(error.to_string()) } else { Self::Input(error.to_string()) }
+        if error.is_usage() {
+            Self::Usage(error.to_string())
+        } else {
+            Self::Input(error.to_string())
+        }
     }
 }
 
@@ -21,7 +25,9 @@ pub(crate) fn kernel() -> Result<Kernel> {
     let Some(name) = std::env::var_os("FORETEST_KERNEL").filter(|name| !name.is_empty()) else {
         return Ok(Kernel::default());
     };
-    name.to_string_lossy().parse().map_err(|error| Failure::Usage(format!("FORETEST_KERNEL: {error}")))
+    name.to_string_lossy()
+        .parse()
+        .map_err(|error| Failure::Usage(format!("FORETEST_KERNEL: {error}")))
 }
 
 #[derive(Clone, clap::Args)]
@@ -65,11 +71,20 @@ impl StrategyArgs {
         known_kills: Vec<Vec<TestId>>,
     ) -> Result<Plan> {
         let (mut strategy, has_strength) = self.strategy;
-        let costs = if self.per_cost { Some(per_cost(strategy, &snapshot, costs)?) } else { None };
+        let costs = if self.per_cost {
+            Some(per_cost(strategy, &snapshot, costs)?)
+        } else {
+            None
+        };
         let measured = snapshot.granularities();
-        let granularity = self.granularity.or(measured.first().copied()).unwrap_or(Granularity::Statement);
+        let granularity = self
+            .granularity
+            .or(measured.first().copied())
+            .unwrap_or(Granularity::Statement);
         let tests = snapshot.test_names();
-        let matrix = snapshot.into_matrix(granularity).ok_or_else(|| unmeasured(granularity, &measured))?;
+        let matrix = snapshot
+            .into_matrix(granularity)
+            .ok_or_else(|| unmeasured(granularity, &measured))?;
         match self.strength {
             Some(strength) => strategy = strategy.with_strength(strength.get())?,
             None if strategy.name() == "ccc" && !has_strength => {
@@ -77,12 +92,33 @@ impl StrategyArgs {
             }
             None => {}
         }
-        let prepared = Prepared::new(&matrix, strategy, &Options { costs, known_kills, kernel: kernel()? })?;
-        let strength =
-            strategy.strength().map(|strength| format!(" at strength {strength}")).unwrap_or_default();
-        let (suite, units) = (counted(tests.len(), "test"), counted(matrix.units(), granularity.as_str()));
-        Console.note(&format!("Ordering {suite} by {}{strength}, on {units}", strategy.name()));
-        Ok(Plan { tests, strategy, granularity, prepared })
+        let prepared = Prepared::new(
+            &matrix,
+            strategy,
+            &Options {
+                costs,
+                known_kills,
+                kernel: kernel()?,
+            },
+        )?;
+        let strength = strategy
+            .strength()
+            .map(|strength| format!(" at strength {strength}"))
+            .unwrap_or_default();
+        let (suite, units) = (
+            counted(tests.len(), "test"),
+            counted(matrix.units(), granularity.as_str()),
+        );
+        Console.note(&format!(
+            "Ordering {suite} by {}{strength}, on {units}",
+            strategy.name()
+        ));
+        Ok(Plan {
+            tests,
+            strategy,
+            granularity,
+            prepared,
+        })
     }
 
     pub(crate) fn uses_costs(&self) -> bool {
@@ -98,20 +134,43 @@ fn per_cost(strategy: Strategy, snapshot: &Snapshot, given: Option<Vec<f64>>) ->
             "{name} cannot rank by cost: drop --per-cost, or choose ccc, additional or total"
         )));
     }
-    let known: Vec<f64> = snapshot.tests.iter().filter_map(|test| test.seconds).collect();
-    let mean = known.iter().map(|seconds| seconds / known.len() as f64).sum();
-    let durations = || snapshot.tests.iter().map(|test| test.seconds.unwrap_or(mean)).collect();
-    given.or_else(|| (!known.is_empty()).then(durations)).ok_or_else(|| {
-        Failure::Usage("--per-cost needs costs, and the coverage has no durations: give --costs".into())
-    })
+    let known: Vec<f64> = snapshot
+        .tests
+        .iter()
+        .filter_map(|test| test.seconds)
+        .collect();
+    let mean = known
+        .iter()
+        .map(|seconds| seconds / known.len() as f64)
+        .sum();
+    let durations = || {
+        snapshot
+            .tests
+            .iter()
+            .map(|test| test.seconds.unwrap_or(mean))
+            .collect()
+    };
+    given
+        .or_else(|| (!known.is_empty()).then(durations))
+        .ok_or_else(|| {
+            Failure::Usage(
+                "--per-cost needs costs, and the coverage has no durations: give --costs".into(),
+            )
+        })
 }
 
 pub(crate) fn unmeasured(granularity: Granularity, measured: &[Granularity]) -> Failure {
-    let measured: Vec<&str> = measured.iter().map(|granularity| granularity.as_str()).collect();
+    let measured: Vec<&str> = measured
+        .iter()
+        .map(|granularity| granularity.as_str())
+        .collect();
     Failure::Input(match measured.is_empty() {
         true => "the coverage has no units at all; measure it again".to_owned(),
         false => {
-            format!("the coverage has no {granularity} units; choose --granularity {}", measured.join(" or "))
+            format!(
+                "the coverage has no {granularity} units; choose --granularity {}",
+                measured.join(" or ")
+            )
         }
     })
 }

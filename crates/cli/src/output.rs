@@ -23,7 +23,10 @@ pub(crate) fn print(write: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> Res
 }
 
 /// Lets `write` fill a file, which appears whole or not at all. A name that ends in `.gz` is packed.
-pub(crate) fn write_file(path: &Path, write: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> Result<()> {
+pub(crate) fn write_file(
+    path: &Path,
+    write: impl FnOnce(&mut dyn Write) -> io::Result<()>,
+) -> Result<()> {
     let fill = |file: &File| {
         let mut out = BufWriter::new(file);
         if path.extension().is_some_and(|extension| extension == "gz") {
@@ -40,8 +43,9 @@ pub(crate) fn write_file(path: &Path, write: impl FnOnce(&mut dyn Write) -> io::
         Ok(present) if !present.is_file() => fill(&File::create(path)?),
         _ => {
             let folder = path.parent().unwrap_or(Path::new(""));
-            let draft =
-                tempfile::Builder::new().permissions(Permissions::from_mode(0o666)).tempfile_in(folder)?;
+            let draft = tempfile::Builder::new()
+                .permissions(Permissions::from_mode(0o666))
+                .tempfile_in(folder)?;
             fill(draft.as_file())?;
             draft.persist(path).map(drop).map_err(|error| error.error)
         }
@@ -72,8 +76,18 @@ pub(crate) fn printable(text: &str) -> Cow<'_, str> {
     if !text.contains(obeyed) {
         return text.into();
     }
-    let spell = |c: char| if obeyed(c) { c.escape_default().to_string() } else { c.to_string() };
-    text.replace("\r\n", "\n").chars().map(spell).collect::<String>().into()
+    let spell = |c: char| {
+        if obeyed(c) {
+            c.escape_default().to_string()
+        } else {
+            c.to_string()
+        }
+    };
+    text.replace("\r\n", "\n")
+        .chars()
+        .map(spell)
+        .collect::<String>()
+        .into()
 }
 
 /// "1 test", "2 tests".

@@ -72,10 +72,14 @@ impl Progress for Console {
         (state.steps, state.done, state.started, state.logged) = (steps, 0, now, now);
         if std::io::stderr().is_terminal() {
             let (bar, template) = match steps {
-                Some(steps) => {
-                    (ProgressBar::new(steps as u64), "  [{bar:30}] {pos}/{len}, {eta} left  {wide_msg}")
-                }
-                None => (ProgressBar::new_spinner(), "  {spinner} {elapsed}  {wide_msg}"),
+                Some(steps) => (
+                    ProgressBar::new(steps as u64),
+                    "  [{bar:30}] {pos}/{len}, {eta} left  {wide_msg}",
+                ),
+                None => (
+                    ProgressBar::new_spinner(),
+                    "  {spinner} {elapsed}  {wide_msg}",
+                ),
             };
             if let Ok(style) = ProgressStyle::with_template(template) {
                 bar.set_style(style.progress_chars("=> "));
@@ -91,11 +95,20 @@ impl Progress for Console {
         if let Some(bar) = &state.bar {
             bar.set_message(printable(what).into_owned());
             bar.inc(1);
-        } else if let Some(steps) = state.steps.filter(|_| state.logged.elapsed() >= LOG_INTERVAL) {
+        } else if let Some(steps) = state
+            .steps
+            .filter(|_| state.logged.elapsed() >= LOG_INTERVAL)
+        {
             state.logged = Instant::now();
-            let left =
-                state.started.elapsed().mul_f64(steps.saturating_sub(state.done) as f64 / state.done as f64);
-            let line = format!("  {}/{steps}, about {} left: {what}", state.done, HumanDuration(left));
+            let left = state
+                .started
+                .elapsed()
+                .mul_f64(steps.saturating_sub(state.done) as f64 / state.done as f64);
+            let line = format!(
+                "  {}/{steps}, about {} left: {what}",
+                state.done,
+                HumanDuration(left)
+            );
             drop(state);
             self.note(&line);
         }

@@ -46,12 +46,22 @@ impl Project {
             )));
         }
         let outer_state = match &global.state {
-            Some(state) => state.canonicalize().or_else(|_| std::path::absolute(state)).at(state)?,
+            Some(state) => state
+                .canonicalize()
+                .or_else(|_| std::path::absolute(state))
+                .at(state)?,
             None => root.join(".foretest"),
         };
-        let state =
-            global.array_task.map_or(outer_state.clone(), |task| slurm::task_folder(&outer_state, task));
-        Ok(Self { config: Config::load(&root)?, root, state, outer_state, jobs: global.jobs() })
+        let state = global.array_task.map_or(outer_state.clone(), |task| {
+            slurm::task_folder(&outer_state, task)
+        });
+        Ok(Self {
+            config: Config::load(&root)?,
+            root,
+            state,
+            outer_state,
+            jobs: global.jobs(),
+        })
     }
 
     pub(crate) fn store_path(&self) -> PathBuf {
@@ -79,7 +89,10 @@ impl Project {
         let path = self.state.join("lock");
         let file = File::create(&path).at(&path)?;
         if let Err(TryLockError::WouldBlock) = file.try_lock() {
-            Console.note(&format!("Waiting for another foretest that works in {}", self.state.display()));
+            Console.note(&format!(
+                "Waiting for another foretest that works in {}",
+                self.state.display()
+            ));
         }
         file.lock().at(&path)?;
         foretest_process::adopt_state_folder(&self.state)?;
@@ -100,13 +113,21 @@ impl Project {
             .ok()
             .map(|inside| globset::escape(&inside.to_string_lossy()));
         let mut ignore = globset::GlobSet::builder();
-        let bad =
-            |error| Failure::Input(format!("{}: `ignore` has a bad pattern: {error}", config::FILE_NAME));
+        let bad = |error| {
+            Failure::Input(format!(
+                "{}: `ignore` has a bad pattern: {error}",
+                config::FILE_NAME
+            ))
+        };
         let parts = format!("*.{}", part::EXTENSION);
         for pattern in self.config.ignore.iter().chain(&state).chain([&parts]) {
             ignore.add(globset::Glob::new(pattern.trim_end_matches('/')).map_err(bad)?);
         }
-        Ok(Tree::scan(&self.root, &ignore.build().map_err(bad)?, &self.state.join("files.json"))?)
+        Ok(Tree::scan(
+            &self.root,
+            &ignore.build().map_err(bad)?,
+            &self.state.join("files.json"),
+        )?)
     }
 
     pub(crate) fn work_folder(&self) -> PathBuf {
@@ -125,9 +146,15 @@ impl Project {
 
     /// Stands for all that shapes a build besides the project's files.
     pub(crate) fn settings(&self) -> String {
-        let variables = ["CC", "CXX", "CFLAGS", "CXXFLAGS", "CPPFLAGS", "LDFLAGS"].map(std::env::var_os);
-        let Config { java, maven_args, .. } = &self.config;
-        let all = format!("{:?} {java:?} {maven_args:?} {variables:?}", self.config.c_settings());
+        let variables =
+            ["CC", "CXX", "CFLAGS", "CXXFLAGS", "CPPFLAGS", "LDFLAGS"].map(std::env::var_os);
+        let Config {
+            java, maven_args, ..
+        } = &self.config;
+        let all = format!(
+            "{:?} {java:?} {maven_args:?} {variables:?}",
+            self.config.c_settings()
+        );
         blake3::hash(all.as_bytes()).to_hex()[..32].to_owned()
     }
 
@@ -140,7 +167,10 @@ impl Project {
     pub(crate) fn run_options(&self, args: &TestArgs) -> RunOptions {
         RunOptions {
             jobs: self.jobs,
-            timeout: args.timeout.or(self.config.timeout).unwrap_or(DEFAULT_TIMEOUT),
+            timeout: args
+                .timeout
+                .or(self.config.timeout)
+                .unwrap_or(DEFAULT_TIMEOUT),
         }
     }
 }
@@ -148,14 +178,20 @@ impl Project {
 impl TestArgs {
     /// The tests of the suite that this command is to run.
     pub(crate) fn selection(&self) -> Result<Selection> {
-        Selection::new(&self.filter, &self.exclude).map_err(|error| Failure::Usage(error.to_string()))
+        Selection::new(&self.filter, &self.exclude)
+            .map_err(|error| Failure::Usage(error.to_string()))
     }
 }
 
 /// The named snapshot, or the latest, with its name. Warns if its collection is unfinished.
 pub(crate) fn load_snapshot(store: &Store, name: Option<&str>) -> Result<(String, StoredSnapshot)> {
-    let (name, stored) =
-        load(name, "coverage", "collect", store.snapshot_names()?, |name| store.snapshot(name))?;
+    let (name, stored) = load(
+        name,
+        "coverage",
+        "collect",
+        store.snapshot_names()?,
+        |name| store.snapshot(name),
+    )?;
     if !stored.pending.is_empty() {
         let (pending, tests) = (stored.pending.len(), stored.snapshot.tests.len());
         Console.warn(&format!("{pending} of the {tests} tests of snapshot {name:?} are not measured yet; `foretest collect` goes on with them"));
@@ -165,7 +201,9 @@ pub(crate) fn load_snapshot(store: &Store, name: Option<&str>) -> Result<(String
 
 /// The kills under the named snapshot, or the latest, with that name. Warns if they are unfinished.
 pub(crate) fn load_kills(store: &Store, name: Option<&str>) -> Result<(String, StoredKills)> {
-    let (name, kills) = load(name, "kills", "mutate", store.kills_names()?, |name| store.kills(name))?;
+    let (name, kills) = load(name, "kills", "mutate", store.kills_names()?, |name| {
+        store.kills(name)
+    })?;
     let (settled, planned) = (kills.matrix.mutants.len(), kills.plan.len());
     if settled < planned {
         Console.warn(&format!("only {settled} of the {planned} mutants of snapshot {name:?} have been run; `foretest mutate` goes on with the rest"));
@@ -175,12 +213,26 @@ pub(crate) fn load_kills(store: &Store, name: Option<&str>) -> Result<(String, S
 
 /// The snapshot of that name, finished or not.
 pub(crate) fn stored_snapshot(store: &Store, name: &str) -> Result<StoredSnapshot> {
-    Ok(load(Some(name), "coverage", "collect", store.snapshot_names()?, |name| store.snapshot(name))?.1)
+    Ok(load(
+        Some(name),
+        "coverage",
+        "collect",
+        store.snapshot_names()?,
+        |name| store.snapshot(name),
+    )?
+    .1)
 }
 
 /// The kills under that name, finished or not.
 pub(crate) fn stored_kills(store: &Store, name: &str) -> Result<StoredKills> {
-    Ok(load(Some(name), "kills", "mutate", store.kills_names()?, |name| store.kills(name))?.1)
+    Ok(load(
+        Some(name),
+        "kills",
+        "mutate",
+        store.kills_names()?,
+        |name| store.kills(name),
+    )?
+    .1)
 }
 
 fn load<T>(
@@ -190,12 +242,14 @@ fn load<T>(
     names: Vec<String>,
     read: impl FnOnce(&str) -> foretest_store::Result<Option<T>>,
 ) -> Result<(String, T)> {
-    let name = name.or(names.first().map(String::as_str)).unwrap_or(DEFAULT_SNAPSHOT);
+    let name = name
+        .or(names.first().map(String::as_str))
+        .unwrap_or(DEFAULT_SNAPSHOT);
     match read(name)? {
         Some(found) => Ok((name.to_owned(), found)),
-        None if names.is_empty() => {
-            Err(Failure::Input(format!("the store has no {what} yet. Run `foretest {command}` first")))
-        }
+        None if names.is_empty() => Err(Failure::Input(format!(
+            "the store has no {what} yet. Run `foretest {command}` first"
+        ))),
         None => Err(Failure::Input(format!(
             "the store has no {what} under the name {name:?}. It has: {}",
             names.join(", ")

@@ -44,8 +44,14 @@ pub(crate) fn rank(
     selected: &[TestId],
     basis: &Basis,
 ) -> Result<Vec<Ranked>> {
-    let names: Vec<String> = selected.iter().map(|test| suite[test.index()].name.clone()).collect();
-    let whole = basis.snapshot.map(|(_, stored)| stored.snapshot.clone()).unwrap_or_default();
+    let names: Vec<String> = selected
+        .iter()
+        .map(|test| suite[test.index()].name.clone())
+        .collect();
+    let whole = basis
+        .snapshot
+        .map(|(_, stored)| stored.snapshot.clone())
+        .unwrap_or_default();
     let impact = assess(store, tree, &whole, suite, basis)?;
     let (snapshot, matching) = whole.for_tests(&names);
     if basis.snapshot.is_some() && basis.since.is_none() {
@@ -55,10 +61,21 @@ pub(crate) fn rank(
     let history = store.history()?;
     let past = |test: &Test| history.get(&test.name).map_or(&[][..], Vec::as_slice);
     let flag = |(test, id): (&Test, &TestId)| {
-        flag(test, past(test), impact.edited.get(&id.index()), basis.source, basis.snapshot.is_some())
+        flag(
+            test,
+            past(test),
+            impact.edited.get(&id.index()),
+            basis.source,
+            basis.snapshot.is_some(),
+        )
     };
-    let (flags, mut reasons): (Vec<_>, Vec<_>) =
-        snapshot.tests.iter().zip(selected).map(flag).map(Option::unzip).unzip();
+    let (flags, mut reasons): (Vec<_>, Vec<_>) = snapshot
+        .tests
+        .iter()
+        .zip(selected)
+        .map(flag)
+        .map(Option::unzip)
+        .unzip();
     let seconds = expected_seconds(
         snapshot
             .tests
@@ -68,11 +85,20 @@ pub(crate) fn rank(
     );
 
     let unknown = || CoverageMatrix::new(0, vec![None.into(); names.len()]);
-    let matrix = snapshot.matrix(Granularity::Statement).unwrap_or_else(unknown);
-    let statements =
-        |suspects: &[Suspect]| suspects.iter().map(|suspect| suspect.statements.clone()).collect::<Vec<_>>();
-    let (changed, widened, known_kills) =
-        (statements(&impact.changed), statements(&impact.widened), known_kills(store, basis, &names)?);
+    let matrix = snapshot
+        .matrix(Granularity::Statement)
+        .unwrap_or_else(unknown);
+    let statements = |suspects: &[Suspect]| {
+        suspects
+            .iter()
+            .map(|suspect| suspect.statements.clone())
+            .collect::<Vec<_>>()
+    };
+    let (changed, widened, known_kills) = (
+        statements(&impact.changed),
+        statements(&impact.widened),
+        known_kills(store, basis, &names)?,
+    );
     let evidence = Evidence {
         matrix: &matrix,
         seconds: &seconds,
@@ -82,7 +108,9 @@ pub(crate) fn rank(
         known_kills: &known_kills,
     };
 
-    let units = snapshot.units[Granularity::Statement].as_deref().unwrap_or_default();
+    let units = snapshot.units[Granularity::Statement]
+        .as_deref()
+        .unwrap_or_default();
     let rest = match impact.unseen.first() {
         Some(file) => format!("by coverage; may depend on {file}, changed"),
         None if known_kills.is_empty() => "by coverage".to_owned(),
@@ -94,7 +122,10 @@ pub(crate) fn rank(
     }
     let ranked = order.into_iter().map(|(place, ground)| {
         let covers = |suspect: &Suspect, unit: usize| {
-            format!("covers {}:{}, {}", units[unit].file, units[unit].line, suspect.why)
+            format!(
+                "covers {}:{}, {}",
+                units[unit].file, units[unit].line, suspect.why
+            )
         };
         let reason = match ground {
             Ground::Flagged(_) => reasons[place.index()].take().unwrap_or_default(),
@@ -102,7 +133,11 @@ pub(crate) fn rank(
             Ground::Widened(suspect, unit) => covers(&impact.widened[suspect], unit.index()),
             Ground::Coverage => rest.clone(),
         };
-        Ranked { id: selected[place.index()], reason, seconds: seconds[place.index()] }
+        Ranked {
+            id: selected[place.index()],
+            reason,
+            seconds: seconds[place.index()],
+        }
     });
     Ok(ranked.collect())
 }
@@ -115,27 +150,56 @@ fn assess(
     suite: &[TestCase],
     basis: &Basis,
 ) -> Result<Impact> {
-    let origin = basis.snapshot.and_then(|(_, stored)| stored.origin.as_ref());
+    let origin = basis
+        .snapshot
+        .and_then(|(_, stored)| stored.origin.as_ref());
     let (no_files, files) = (Hashes::new(), versions::hashes(tree));
     let (read_new, read_measured) = (
         versions::read_tree(tree),
         versions::read_stored(store, origin.map_or(&no_files, |origin| &origin.files)),
     );
-    let revision = basis.since.map(|name| Revision::find(tree, name)).transpose()?.flatten();
+    let revision = basis
+        .since
+        .map(|name| Revision::find(tree, name))
+        .transpose()?
+        .flatten();
     let read_revision = |path: &str| revision.as_ref()?.read(path);
     let old = match (&revision, origin) {
-        (Some(revision), _) => Version { files: &revision.files, read: &read_revision },
-        (None, Some(origin)) => Version { files: &origin.files, read: &read_measured },
+        (Some(revision), _) => Version {
+            files: &revision.files,
+            read: &read_revision,
+        },
+        (None, Some(origin)) => Version {
+            files: &origin.files,
+            read: &read_measured,
+        },
         (None, None) => return Ok(Impact::default()),
     };
-    let changes = Changes::between(old, Version { files: &files, read: &read_new });
-    Ok(impact(snapshot, &read_measured, &changes, &versions::test_files(suite)))
+    let changes = Changes::between(
+        old,
+        Version {
+            files: &files,
+            read: &read_new,
+        },
+    );
+    Ok(impact(
+        snapshot,
+        &read_measured,
+        &changes,
+        &versions::test_files(suite),
+    ))
 }
 
 fn report_drift(snapshot: &Snapshot, impact: &Impact, new_tests: usize) {
-    let statements = snapshot.units[Granularity::Statement].as_ref().map_or(0, Vec::len);
-    let changed: foretest_model::UnitSet =
-        impact.changed.iter().flat_map(|suspect| &suspect.statements).copied().collect();
+    let statements = snapshot.units[Granularity::Statement]
+        .as_ref()
+        .map_or(0, Vec::len);
+    let changed: foretest_model::UnitSet = impact
+        .changed
+        .iter()
+        .flat_map(|suspect| &suspect.statements)
+        .copied()
+        .collect();
     let is_far = |part: usize, whole: usize| part > 3 && part as f64 > FAR * whole as f64;
     if is_far(changed.len(), statements) || is_far(new_tests, snapshot.tests.len()) {
         Console.note(&format!(
@@ -158,15 +222,27 @@ fn flag(
     let disagree = |a: &PastResult, b: &PastResult| a.source == b.source && failed(a) != failed(b);
     // One change of mind may be the machine's doing. A test that keeps changing it is flaky.
     let is_flaky = past.iter().filter(|result| result.flaky).count()
-        + past.windows(2).filter(|pair| disagree(&pair[0], &pair[1])).count()
+        + past
+            .windows(2)
+            .filter(|pair| disagree(&pair[0], &pair[1]))
+            .count()
         >= 2;
-    let last_failed = past.first().map_or(test.outcome.is_some_and(Outcome::is_failure), failed);
-    let standing =
-        if past.first().is_some_and(|last| last.source == source) { Flag::InDoubt } else { Flag::Untried };
+    let last_failed = past
+        .first()
+        .map_or(test.outcome.is_some_and(Outcome::is_failure), failed);
+    let standing = if past.first().is_some_and(|last| last.source == source) {
+        Flag::InDoubt
+    } else {
+        Flag::Untried
+    };
     match edited {
         _ if last_failed && !is_flaky => Some((Flag::FailedLastTime, "failed last time".into())),
         _ if has_snapshot && test.outcome.is_none() && test.coverage.known().is_none() => {
-            let flag = if past.is_empty() { Flag::Untried } else { Flag::InDoubt };
+            let flag = if past.is_empty() {
+                Flag::Untried
+            } else {
+                Flag::InDoubt
+            };
             Some((flag, "new, or not measured yet".into()))
         }
         Some(file) => Some((standing, format!("edited: {file} changed"))),
@@ -174,7 +250,11 @@ fn flag(
         None if !is_flaky && past.iter().take(LATELY).any(failed) => {
             Some((Flag::InDoubt, "failed lately".into()))
         }
-        None => test.coverage.known().is_none().then(|| (Flag::InDoubt, "coverage unknown".into())),
+        None => test
+            .coverage
+            .known()
+            .is_none()
+            .then(|| (Flag::InDoubt, "coverage unknown".into())),
     }
 }
 
@@ -183,14 +263,19 @@ fn expected_seconds(known: Vec<Option<f64>>) -> Vec<f64> {
     let mut sorted: Vec<f64> = known.iter().flatten().copied().collect();
     sorted.sort_by(f64::total_cmp);
     let median = sorted.get(sorted.len() / 2).copied().unwrap_or(1.0);
-    known.into_iter().map(|seconds| seconds.unwrap_or(median)).collect()
+    known
+        .into_iter()
+        .map(|seconds| seconds.unwrap_or(median))
+        .collect()
 }
 
 /// The killers, among `tests`, of the snapshot's own mutants or else of the latest.
 fn known_kills(store: &Store, basis: &Basis, tests: &[String]) -> Result<Vec<Vec<TestId>>> {
     let names = store.kills_names()?;
-    let name =
-        names.iter().find(|name| basis.snapshot.is_some_and(|(own, _)| own == *name)).or(names.first());
+    let name = names
+        .iter()
+        .find(|name| basis.snapshot.is_some_and(|(own, _)| own == *name))
+        .or(names.first());
     let Some(kills) = name.map(|name| store.kills(name)).transpose()?.flatten() else {
         return Ok(Vec::new());
     };

@@ -25,8 +25,9 @@ impl Share {
             tests.sort_by(|a, b| b.1.total_cmp(&a.1).then(a.0.cmp(&b.0)));
             let mut loads = vec![0.0_f64; shard.count().min(tests.len())];
             for (name, seconds) in tests {
-                let lightest =
-                    (0..loads.len()).min_by(|&a, &b| loads[a].total_cmp(&loads[b])).unwrap_or_default();
+                let lightest = (0..loads.len())
+                    .min_by(|&a, &b| loads[a].total_cmp(&loads[b]))
+                    .unwrap_or_default();
                 loads[lightest] += seconds;
                 planned.insert(name, lightest);
             }
@@ -37,16 +38,24 @@ impl Share {
     /// A test that the plan lacks goes by its name.
     pub(crate) fn has(&self, test: &str) -> bool {
         self.shard.is_none_or(|shard| {
-            self.planned.get(test).map_or_else(|| shard.has_name(test), |&index| shard.has_index(index))
+            self.planned
+                .get(test)
+                .map_or_else(|| shard.has_name(test), |&index| shard.has_index(index))
         })
     }
 }
 
-pub(crate) fn write_plan<'a>(path: &Path, mut tests: impl Iterator<Item = (&'a str, f64)>) -> Result<()> {
+pub(crate) fn write_plan<'a>(
+    path: &Path,
+    mut tests: impl Iterator<Item = (&'a str, f64)>,
+) -> Result<()> {
     write_file(path, |out| {
         let mut rows = csv::Writer::from_writer(out);
         tests.try_for_each(|(name, seconds)| {
-            rows.write_record([&*foretest_formats::spreadsheet_safe(name), &format!("{seconds:.6}")])
+            rows.write_record([
+                &*foretest_formats::spreadsheet_safe(name),
+                &format!("{seconds:.6}"),
+            ])
         })?;
         rows.flush()
     })

@@ -17,7 +17,8 @@ pub(crate) struct Hooks<'a> {
     pub(crate) measured: Measured<'a>,
 }
 
-pub(crate) type Measured<'a> = &'a (dyn Fn(TestId, &TestEnd, Coverage<Covered>) -> Result<()> + Sync);
+pub(crate) type Measured<'a> =
+    &'a (dyn Fn(TestId, &TestEnd, Coverage<Covered>) -> Result<()> + Sync);
 
 pub(crate) struct Ran {
     pub(crate) test: TestId,
@@ -51,7 +52,9 @@ impl Observer for Listener<'_> {
         if !(self.hooks.may_start)(test) {
             return false;
         }
-        let Log { started, running, .. } = &mut *self.log();
+        let Log {
+            started, running, ..
+        } = &mut *self.log();
         running.iter().for_each(|&place| started[place].1 = true);
         started.push((test, !running.is_empty()));
         running.push(started.len() - 1);
@@ -64,7 +67,11 @@ impl Observer for Listener<'_> {
             end.output = String::new();
         }
         {
-            let Log { started, running, ends } = &mut *self.log();
+            let Log {
+                started,
+                running,
+                ends,
+            } = &mut *self.log();
             running.retain(|&place| started[place].0 != test);
             ends.insert(test, end.clone());
         }
@@ -73,19 +80,37 @@ impl Observer for Listener<'_> {
 
     fn measured(&self, test: TestId, coverage: Coverage<Covered>) -> foretest_suite::Result<()> {
         let end = self.log().ends.get(&test).cloned();
-        end.map_or(Ok(()), |end| (self.hooks.measured)(test, &end, coverage)).map_err(through_adapter)
+        end.map_or(Ok(()), |end| (self.hooks.measured)(test, &end, coverage))
+            .map_err(through_adapter)
     }
 }
 
 impl Built {
     /// Runs `order` as far as `hooks` let it. Returns the tests that ran, in the order in which they started.
-    pub(crate) fn run(&self, order: &[TestId], options: &RunOptions, hooks: &Hooks) -> Result<Vec<Ran>> {
-        let listener = Listener { copy: &self.copy, hooks, log: Mutex::default() };
+    pub(crate) fn run(
+        &self,
+        order: &[TestId],
+        options: &RunOptions,
+        hooks: &Hooks,
+    ) -> Result<Vec<Ran>> {
+        let listener = Listener {
+            copy: &self.copy,
+            hooks,
+            log: Mutex::default(),
+        };
         self.suite.run(order, options, &listener)?;
-        let Log { started, mut ends, .. } = std::mem::take(&mut *listener.log());
+        let Log {
+            started, mut ends, ..
+        } = std::mem::take(&mut *listener.log());
         Ok(started
             .into_iter()
-            .filter_map(|(test, had_company)| Some(Ran { test, end: ends.remove(&test)?, had_company }))
+            .filter_map(|(test, had_company)| {
+                Some(Ran {
+                    test,
+                    end: ends.remove(&test)?,
+                    had_company,
+                })
+            })
             .collect())
     }
 
@@ -98,14 +123,29 @@ impl Built {
         measured: Measured,
     ) -> Result<Option<TestEnd>> {
         self.copy.roll_back(tree)?;
-        let measured: Measured =
-            &|other, end, coverage| if other == test { measured(other, end, coverage) } else { Ok(()) };
-        let hooks = Hooks { may_start: &|_| true, ended: &|_, _| Ok(()), measured };
+        let measured: Measured = &|other, end, coverage| {
+            if other == test {
+                measured(other, end, coverage)
+            } else {
+                Ok(())
+            }
+        };
+        let hooks = Hooks {
+            may_start: &|_| true,
+            ended: &|_, _| Ok(()),
+            measured,
+        };
         let ran = self.run(
             &with_dependencies(self.suite.tests(), &[test]),
-            &RunOptions { jobs: 1, ..*options },
+            &RunOptions {
+                jobs: 1,
+                ..*options
+            },
             &hooks,
         )?;
-        Ok(ran.into_iter().find(|ran| ran.test == test).map(|ran| ran.end))
+        Ok(ran
+            .into_iter()
+            .find(|ran| ran.test == test)
+            .map(|ran| ran.end))
     }
 }

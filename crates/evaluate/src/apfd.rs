@@ -17,7 +17,9 @@ impl Costs {
         }
         // Scaled, so that the sum cannot overflow.
         let total: f64 = costs.iter().map(|cost| cost / highest).sum();
-        Ok(Self(costs.iter().map(|cost| cost / highest / total).collect()))
+        Ok(Self(
+            costs.iter().map(|cost| cost / highest / total).collect(),
+        ))
     }
 }
 
@@ -33,11 +35,22 @@ impl<'a> Detection<'a> {
     /// `ordering` is of the tests of the kill matrix that `faults` came from.
     pub fn new(faults: &'a Faults, ordering: &'a Ordering) -> Self {
         let mut places = vec![0; ordering.len()];
-        ordering.iter().enumerate().for_each(|(place, test)| places[test.index()] = place);
+        ordering
+            .iter()
+            .enumerate()
+            .for_each(|(place, test)| places[test.index()] = place);
         let first_places = faults.groups.iter().map(|group| {
-            group.killers.iter().map(|killer| places[killer.index()]).fold(usize::MAX, usize::min)
+            group
+                .killers
+                .iter()
+                .map(|killer| places[killer.index()])
+                .fold(usize::MAX, usize::min)
         });
-        Self { faults, ordering, first_places: first_places.collect() }
+        Self {
+            faults,
+            ordering,
+            first_places: first_places.collect(),
+        }
     }
 
     /// The average percentage of faults detected, as a fraction. One division of whole numbers, so that equal
@@ -45,7 +58,9 @@ impl<'a> Detection<'a> {
     pub fn apfd(&self) -> f64 {
         let tests = self.ordering.len();
         let groups = self.faults.groups.iter().zip(&self.first_places);
-        let halves_after: usize = groups.map(|(group, place)| group.faults * (2 * (tests - place) - 1)).sum();
+        let halves_after: usize = groups
+            .map(|(group, place)| group.faults * (2 * (tests - place) - 1))
+            .sum();
         halves_after as f64 / (2 * tests * self.faults.count()) as f64
     }
 
@@ -57,7 +72,9 @@ impl<'a> Detection<'a> {
             after += costs.0[test.index()];
         }
         let groups = self.faults.groups.iter().zip(&self.first_places);
-        let apfdc: f64 = groups.map(|(group, &place)| group.severity * after_middle[place]).sum();
+        let apfdc: f64 = groups
+            .map(|(group, &place)| group.severity * after_middle[place])
+            .sum();
         (apfdc * 1e12).round() / 1e12
     }
 
@@ -76,10 +93,16 @@ impl<'a> Detection<'a> {
     /// The share of faults detected at `steps + 1` evenly spaced shares of the suite. It rises evenly within a
     /// test, which makes the area under it APFD.
     pub fn curve(&self, steps: usize) -> Vec<f64> {
-        let (counts, tests, faults) =
-            (self.detected_counts(), self.ordering.len(), self.faults.count() as f64);
+        let (counts, tests, faults) = (
+            self.detected_counts(),
+            self.ordering.len(),
+            self.faults.count() as f64,
+        );
         let share = |step: usize| {
-            let (done, part) = (step * tests / steps, (step * tests % steps) as f64 / steps as f64);
+            let (done, part) = (
+                step * tests / steps,
+                (step * tests % steps) as f64 / steps as f64,
+            );
             let rise = counts[tests.min(done + 1)] - counts[done];
             (counts[done] as f64 + part * rise as f64) / faults
         };

@@ -37,8 +37,9 @@ impl FromStr for FaultFilter {
     type Err = String;
 
     fn from_str(word: &str) -> Result<Self, String> {
-        let found =
-            [Self::Detected, Self::Distinct, Self::Subsuming].into_iter().find(|f| f.to_string() == word);
+        let found = [Self::Detected, Self::Distinct, Self::Subsuming]
+            .into_iter()
+            .find(|f| f.to_string() == word);
         found.ok_or_else(|| format!("{word:?} is not one of subsuming, distinct, detected"))
     }
 }
@@ -81,17 +82,29 @@ impl Faults {
         filter: FaultFilter,
         severity: impl Fn(&Mutant) -> f64,
     ) -> Result<Self, Error> {
-        let detected: Vec<&Mutant> =
-            kills.mutants.iter().filter(|mutant| !mutant.killers.is_empty()).collect();
+        let detected: Vec<&Mutant> = kills
+            .mutants
+            .iter()
+            .filter(|mutant| !mutant.killers.is_empty())
+            .collect();
         if detected.is_empty() {
-            return Err(Error::NoFaults { mutants: kills.mutants.len() });
+            return Err(Error::NoFaults {
+                mutants: kills.mutants.len(),
+            });
         }
         // Scaled, so that no sum overflows.
-        let scale = detected.iter().map(|mutant| severity(mutant)).fold(f64::MIN_POSITIVE, f64::max);
+        let scale = detected
+            .iter()
+            .map(|mutant| severity(mutant))
+            .fold(f64::MIN_POSITIVE, f64::max);
         let (mut groups, mut places) = (Vec::new(), HashMap::new());
         for mutant in &detected {
             let place = *places.entry(&mutant.killers).or_insert_with(|| {
-                groups.push(Group { killers: mutant.killers.clone(), faults: 0, severity: 0.0 });
+                groups.push(Group {
+                    killers: mutant.killers.clone(),
+                    faults: 0,
+                    severity: 0.0,
+                });
                 groups.len() - 1
             });
             let (group, severity) = (&mut groups[place], severity(mutant) / scale);
@@ -100,8 +113,13 @@ impl Faults {
                 _ => (1, group.severity.max(severity)),
             };
         }
-        let is_subsuming =
-            minimal(&groups.iter().map(|group| &group.killers[..]).collect::<Vec<_>>(), kills.tests.len());
+        let is_subsuming = minimal(
+            &groups
+                .iter()
+                .map(|group| &group.killers[..])
+                .collect::<Vec<_>>(),
+            kills.tests.len(),
+        );
         let counts = FaultCounts {
             mutants: kills.mutants.len(),
             detected: detected.len(),
@@ -109,8 +127,11 @@ impl Faults {
             subsuming: is_subsuming.iter().filter(|&&is| is).count(),
         };
         if filter == FaultFilter::Subsuming {
-            groups =
-                groups.into_iter().zip(is_subsuming).filter_map(|(group, is)| is.then_some(group)).collect();
+            groups = groups
+                .into_iter()
+                .zip(is_subsuming)
+                .filter_map(|(group, is)| is.then_some(group))
+                .collect();
         }
         let total: f64 = groups.iter().map(|group| group.severity).sum();
         if total == 0.0 {

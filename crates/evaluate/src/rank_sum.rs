@@ -40,18 +40,27 @@ impl Comparison {
             return Self { p: 1.0, a12: 0.5 };
         }
         let (wins, ties) = wins_and_ties(sample, baseline);
-        let (pairs, all) =
-            (sample.len() as f64 * baseline.len() as f64, (sample.len() + baseline.len()) as f64);
+        let (pairs, all) = (
+            sample.len() as f64 * baseline.len() as f64,
+            (sample.len() + baseline.len()) as f64,
+        );
         let distance = (wins - pairs / 2.0).abs();
         let p = if distance == 0.0 {
             1.0
         } else if ties == 0.0 && sample.len().max(baseline.len()) < EXACT_BELOW {
-            2.0 * exact_tail(sample.len(), baseline.len(), wins.min(pairs - wins) as usize)
+            2.0 * exact_tail(
+                sample.len(),
+                baseline.len(),
+                wins.min(pairs - wins) as usize,
+            )
         } else {
             let variance = pairs / 12.0 * (all + 1.0 - ties / (all * (all - 1.0)));
             libm::erfc((distance - 0.5) / (2.0 * variance).sqrt())
         };
-        Self { p: p.min(1.0), a12: wins / pairs }
+        Self {
+            p: p.min(1.0),
+            a12: wins / pairs,
+        }
     }
 
     pub fn verdict(self) -> Verdict {
@@ -73,7 +82,10 @@ fn wins_and_ties(sample: &[f64], baseline: &[f64]) -> (f64, f64) {
     values.sort_unstable_by(|a, b| a.0.total_cmp(&b.0));
     let (mut wins, mut ties, mut baseline_below) = (0.0, 0.0, 0.0);
     for run in values.chunk_by(|a, b| a.0 == b.0) {
-        let (size, ours) = (run.len() as f64, run.iter().filter(|(_, is_ours)| *is_ours).count() as f64);
+        let (size, ours) = (
+            run.len() as f64,
+            run.iter().filter(|(_, is_ours)| *is_ours).count() as f64,
+        );
         wins += ours * (baseline_below + (size - ours) / 2.0);
         baseline_below += size - ours;
         ties += size * size * size - size;
@@ -89,7 +101,9 @@ fn exact_tail(m: usize, n: usize, wins: usize) -> f64 {
     let mut ways = vec![0_i128; m * n + 1];
     ways[0] = 1;
     for i in 1..=m {
-        (n + i..ways.len()).rev().for_each(|u| ways[u] -= ways[u - n - i]);
+        (n + i..ways.len())
+            .rev()
+            .for_each(|u| ways[u] -= ways[u - n - i]);
         (i..ways.len()).for_each(|u| ways[u] += ways[u - i]);
     }
     ways[..=wins].iter().sum::<i128>() as f64 / ways.iter().sum::<i128>() as f64
@@ -101,7 +115,9 @@ pub fn holm(p_values: &[f64]) -> Vec<f64> {
     ascending.sort_by(|&a, &b| p_values[a].total_cmp(&p_values[b]));
     let (mut adjusted, mut highest) = (vec![0.0; p_values.len()], 0.0_f64);
     for (rank, test) in ascending.into_iter().enumerate() {
-        highest = highest.max(p_values[test] * (p_values.len() - rank) as f64).min(1.0);
+        highest = highest
+            .max(p_values[test] * (p_values.len() - rank) as f64)
+            .min(1.0);
         adjusted[test] = highest;
     }
     adjusted

@@ -25,7 +25,10 @@ impl Summary {
         let (&minimum, &maximum, count) = (sorted.first()?, sorted.last()?, sorted.len());
         let quantile = |share: f64| {
             let place = share * (count - 1) as f64;
-            let (below, above) = (sorted[place.floor() as usize], sorted[place.ceil() as usize]);
+            let (below, above) = (
+                sorted[place.floor() as usize],
+                sorted[place.ceil() as usize],
+            );
             below + place.fract() * (above - below)
         };
         let mean = minimum + sorted.iter().map(|value| value - minimum).sum::<f64>() / count as f64;
@@ -37,7 +40,10 @@ impl Summary {
             mean,
             deviation: (squares / (count - 1).max(1) as f64).sqrt(),
             minimum,
-            lower_whisker: sorted.iter().find(|&&value| value >= lower_quartile - reach)?.min(lower_quartile),
+            lower_whisker: sorted
+                .iter()
+                .find(|&&value| value >= lower_quartile - reach)?
+                .min(lower_quartile),
             lower_quartile,
             median: quantile(0.5),
             upper_quartile,

@@ -14,7 +14,11 @@ fn matrix(tests: usize, killers: impl IntoIterator<Item = Vec<usize>>) -> KillMa
         file: String::new(),
         line: 0,
         operator: String::new(),
-        status: if killers.is_empty() { MutantStatus::Survived } else { MutantStatus::Killed },
+        status: if killers.is_empty() {
+            MutantStatus::Survived
+        } else {
+            MutantStatus::Killed
+        },
         killers: killers.into_iter().map(TestId::new).collect(),
     };
     KillMatrix {
@@ -24,7 +28,10 @@ fn matrix(tests: usize, killers: impl IntoIterator<Item = Vec<usize>>) -> KillMa
 }
 
 fn letters(tests: &str) -> Vec<usize> {
-    tests.bytes().map(|letter| usize::from(letter - b'A')).collect()
+    tests
+        .bytes()
+        .map(|letter| usize::from(letter - b'A'))
+        .collect()
 }
 
 fn ordering(tests: Vec<usize>) -> Ordering {
@@ -32,42 +39,76 @@ fn ordering(tests: Vec<usize>) -> Ordering {
 }
 
 fn example() -> KillMatrix {
-    matrix(5, ["ABC", "C", "C", "C", "ABCD", "BC", "BC", "E", "E", "E", ""].map(letters))
+    matrix(
+        5,
+        ["ABC", "C", "C", "C", "ABCD", "BC", "BC", "E", "E", "E", ""].map(letters),
+    )
 }
 
 #[test]
 fn worked_example_has_its_published_values() {
-    let (detected, subsuming) =
-        (Faults::new(&example(), Detected).unwrap(), Faults::new(&example(), Subsuming).unwrap());
-    assert_eq!(detected.counts(), FaultCounts { mutants: 11, detected: 10, distinct: 5, subsuming: 2 });
+    let (detected, subsuming) = (
+        Faults::new(&example(), Detected).unwrap(),
+        Faults::new(&example(), Subsuming).unwrap(),
+    );
+    assert_eq!(
+        detected.counts(),
+        FaultCounts {
+            mutants: 11,
+            detected: 10,
+            distinct: 5,
+            subsuming: 2
+        }
+    );
     let apfd = |faults, order| Detection::new(faults, &ordering(letters(order))).apfd();
-    assert_eq!(["ABCDE", "EDCBA", "CEBAD"].map(|order| apfd(&detected, order)), [0.5, 0.64, 0.84]);
+    assert_eq!(
+        ["ABCDE", "EDCBA", "CEBAD"].map(|order| apfd(&detected, order)),
+        [0.5, 0.64, 0.84]
+    );
     assert_eq!(apfd(&subsuming, "ABCDE"), 0.3);
     let costs = Costs::new(&[1.0, 2.0, 4.0, 1.0, 2.0]).unwrap();
     assert_eq!(
-        ["ABCDE", "CEBAD"].map(|order| Detection::new(&detected, &ordering(letters(order))).apfdc(&costs)),
+        ["ABCDE", "CEBAD"]
+            .map(|order| Detection::new(&detected, &ordering(letters(order))).apfdc(&costs)),
         [0.53, 0.71]
     );
 }
 
 #[test]
 fn curve_rises_to_all_faults() {
-    let (faults, order) = (Faults::new(&example(), Detected).unwrap(), ordering(letters("CEBAD")));
-    assert_eq!(Detection::new(&faults, &order).curve(10)[..6], [0.0, 0.35, 0.7, 0.85, 1.0, 1.0]);
+    let (faults, order) = (
+        Faults::new(&example(), Detected).unwrap(),
+        ordering(letters("CEBAD")),
+    );
+    assert_eq!(
+        Detection::new(&faults, &order).curve(10)[..6],
+        [0.0, 0.35, 0.7, 0.85, 1.0, 1.0]
+    );
 }
 
 #[test]
 fn undefined_scores_are_errors() {
-    assert_eq!(Faults::new(&matrix(2, [vec![]]), Detected).unwrap_err(), Error::NoFaults { mutants: 1 });
+    assert_eq!(
+        Faults::new(&matrix(2, [vec![]]), Detected).unwrap_err(),
+        Error::NoFaults { mutants: 1 }
+    );
     assert_eq!(Costs::new(&[0.0, 0.0]).unwrap_err(), Error::NoCost);
-    assert_eq!(Faults::with_severities(&example(), Detected, |_| 0.0).unwrap_err(), Error::NoSeverity);
+    assert_eq!(
+        Faults::with_severities(&example(), Detected, |_| 0.0).unwrap_err(),
+        Error::NoSeverity
+    );
 }
 
 #[test]
 fn huge_costs_and_severities_do_not_overflow() {
-    let (faults, order) =
-        (Faults::with_severities(&example(), Detected, |_| f64::MAX).unwrap(), ordering(letters("ABCDE")));
-    assert_eq!(Detection::new(&faults, &order).apfdc(&Costs::new(&[f64::MAX; 5]).unwrap()), 0.5);
+    let (faults, order) = (
+        Faults::with_severities(&example(), Detected, |_| f64::MAX).unwrap(),
+        ordering(letters("ABCDE")),
+    );
+    assert_eq!(
+        Detection::new(&faults, &order).apfdc(&Costs::new(&[f64::MAX; 5]).unwrap()),
+        0.5
+    );
 }
 
 proptest! {

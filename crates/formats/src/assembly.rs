@@ -63,32 +63,56 @@ impl Assembly {
         error: impl FnOnce(String, &str) -> Error,
     ) -> Result<()> {
         self.entries += entries;
-        let units = self.units.iter().flat_map(|(_, units)| units).map(HashMap::len).max().unwrap_or(0);
+        let units = self
+            .units
+            .iter()
+            .flat_map(|(_, units)| units)
+            .map(HashMap::len)
+            .max()
+            .unwrap_or(0);
         let counts = [
             (tests, limits::TESTS, "tests"),
             (units, limits::UNITS, "units"),
             (self.entries, limits::ENTRIES, "entries"),
         ];
         match counts.into_iter().find(|(count, limit, _)| count > limit) {
-            Some((_, limit, what)) => {
-                Err(error(format!("there are more {what} than the limit of {limit}"), "split the input"))
-            }
+            Some((_, limit, what)) => Err(error(
+                format!("there are more {what} than the limit of {limit}"),
+                "split the input",
+            )),
             None => Ok(()),
         }
     }
 
     /// Puts the units in ascending order, so that the result does not depend on which test came first.
     pub fn finish(mut self, mut tests: Vec<Test>) -> Snapshot {
-        let files: HashMap<usize, String> =
-            self.files.into_iter().map(|(name, number)| (number, name)).collect();
+        let files: HashMap<usize, String> = self
+            .files
+            .into_iter()
+            .map(|(name, number)| (number, name))
+            .collect();
         let mut snapshot = Snapshot::default();
         let places = PerGranularity::from_fn(|granularity| {
-            let Some(units) = self.units[granularity].take() else { return Vec::new() };
-            let unit = |((file, line, name), id)| (Unit { file: files[&file].clone(), line, name }, id);
+            let Some(units) = self.units[granularity].take() else {
+                return Vec::new();
+            };
+            let unit = |((file, line, name), id)| {
+                (
+                    Unit {
+                        file: files[&file].clone(),
+                        line,
+                        name,
+                    },
+                    id,
+                )
+            };
             let mut sorted: Vec<(Unit, UnitId)> = units.into_iter().map(unit).collect();
             sorted.sort_unstable();
             let mut places = vec![UnitId::new(0); sorted.len()];
-            sorted.iter().enumerate().for_each(|(place, (_, id))| places[id.index()] = UnitId::new(place));
+            sorted
+                .iter()
+                .enumerate()
+                .for_each(|(place, (_, id))| places[id.index()] = UnitId::new(place));
             snapshot.units[granularity] = Some(sorted.into_iter().map(|(unit, _)| unit).collect());
             places
         });

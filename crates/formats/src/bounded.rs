@@ -16,11 +16,21 @@ pub(crate) struct Bounded {
 
 impl Bounded {
     pub(crate) fn xml(text: Text) -> Self {
-        Self { text, item: "tag or text", item_bytes: 0, delimiter: None, item_cells: 0 }
+        Self {
+            text,
+            item: "tag or text",
+            item_bytes: 0,
+            delimiter: None,
+            item_cells: 0,
+        }
     }
 
     pub(crate) fn csv(text: Text, delimiter: u8) -> Self {
-        Self { item: "row", delimiter: Some(delimiter), ..Self::xml(text) }
+        Self {
+            item: "row",
+            delimiter: Some(delimiter),
+            ..Self::xml(text)
+        }
     }
 
     pub(crate) fn begin_item(&mut self) {
@@ -46,9 +56,15 @@ impl Read for Bounded {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
         let amount = self.fill_buf()?.read(buffer)?;
         self.consume(amount);
-        self.item_cells +=
-            self.delimiter.map_or(0, |delimiter| memchr::memchr_iter(delimiter, &buffer[..amount]).count());
-        limits::check(&self.text, self.item_cells, limits::CSV_COLUMNS, "cells in a row")?;
+        self.item_cells += self.delimiter.map_or(0, |delimiter| {
+            memchr::memchr_iter(delimiter, &buffer[..amount]).count()
+        });
+        limits::check(
+            &self.text,
+            self.item_cells,
+            limits::CSV_COLUMNS,
+            "cells in a row",
+        )?;
         Ok(amount)
     }
 }

@@ -16,24 +16,42 @@ impl Cells {
     pub(crate) fn new(text: Text) -> Self {
         let delimiter = delimiter(text.head());
         let mut builder = csv::ReaderBuilder::new();
-        builder.has_headers(false).flexible(true).delimiter(delimiter);
+        builder
+            .has_headers(false)
+            .flexible(true)
+            .delimiter(delimiter);
         let reader = builder.from_reader(Bounded::csv(text, delimiter));
-        Self { reader, record: csv::StringRecord::new(), delimiter: delimiter.into() }
+        Self {
+            reader,
+            record: csv::StringRecord::new(),
+            delimiter: delimiter.into(),
+        }
     }
 
     /// Moves to the next row; `false` at the end.
     pub(crate) fn advance(&mut self) -> Result<bool> {
         loop {
             self.reader.get_mut().begin_item();
-            let more = self.reader.read_record(&mut self.record).map_err(|error| match error.kind() {
-                csv::ErrorKind::Io(error) => Error::io(self.text().path(), error),
-                _ => self.error(format!("this is not CSV ({error})"), "save it as CSV again"),
-            })?;
+            let more =
+                self.reader
+                    .read_record(&mut self.record)
+                    .map_err(|error| match error.kind() {
+                        csv::ErrorKind::Io(error) => Error::io(self.text().path(), error),
+                        _ => {
+                            self.error(format!("this is not CSV ({error})"), "save it as CSV again")
+                        }
+                    })?;
             if self.record.as_slice().contains('\n') {
-                return Err(self.error("a cell runs over the end of this line", "close its quotation mark"));
+                return Err(self.error(
+                    "a cell runs over the end of this line",
+                    "close its quotation mark",
+                ));
             }
-            let is_excel_hint =
-                self.line() == 1 && self.row().next().is_some_and(|cell| cell.starts_with("sep="));
+            let is_excel_hint = self.line() == 1
+                && self
+                    .row()
+                    .next()
+                    .is_some_and(|cell| cell.starts_with("sep="));
             if !more || (!is_excel_hint && self.row().any(|cell| !cell.is_empty())) {
                 return Ok(more);
             }
@@ -42,10 +60,11 @@ impl Cells {
 
     /// The cells of the current row, without outer spaces or the guard of [`spreadsheet_safe`].
     pub(crate) fn row(&self) -> impl Iterator<Item = &str> {
-        self.record
-            .iter()
-            .map(str::trim)
-            .map(|cell| cell.strip_prefix('\'').filter(|rest| is_formula(rest)).unwrap_or(cell))
+        self.record.iter().map(str::trim).map(|cell| {
+            cell.strip_prefix('\'')
+                .filter(|rest| is_formula(rest))
+                .unwrap_or(cell)
+        })
     }
 
     /// The current row without the empty cells at its end.
@@ -75,18 +94,32 @@ impl Cells {
 /// occurs in decimals and names.
 pub(crate) fn delimiter(head: &str) -> u8 {
     let lines_with = |delimiter: &u8| {
-        let has =
-            |line: &&str| line.trim().split('"').step_by(2).any(|part| part.as_bytes().contains(delimiter));
+        let has = |line: &&str| {
+            line.trim()
+                .split('"')
+                .step_by(2)
+                .any(|part| part.as_bytes().contains(delimiter))
+        };
         head.lines().take(100).filter(has).count()
     };
-    [b',', b';', b'\t'].into_iter().max_by_key(lines_with).filter(|best| lines_with(best) > 0).unwrap_or(b',')
+    [b',', b';', b'\t']
+        .into_iter()
+        .max_by_key(lines_with)
+        .filter(|best| lines_with(best) > 0)
+        .unwrap_or(b',')
 }
 
 fn is_formula(cell: &str) -> bool {
-    cell.trim_start_matches('\'').trim_start().starts_with(['=', '+', '-', '@'])
+    cell.trim_start_matches('\'')
+        .trim_start()
+        .starts_with(['=', '+', '-', '@'])
 }
 
 /// Puts an apostrophe before text that a spreadsheet would take for a formula. Our readers take it off again.
 pub fn spreadsheet_safe(cell: &str) -> Cow<'_, str> {
-    if is_formula(cell) { format!("'{cell}").into() } else { cell.into() }
+    if is_formula(cell) {
+        format!("'{cell}").into()
+    } else {
+        cell.into()
+    }
 }

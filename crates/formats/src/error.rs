@@ -18,22 +18,37 @@ pub struct Error {
 
 impl Error {
     pub fn new(file: &Path, problem: impl Into<String>, cure: impl Into<String>) -> Self {
-        Self { file: file.to_owned(), line: None, problem: problem.into(), cure: cure.into() }
+        Self {
+            file: file.to_owned(),
+            line: None,
+            problem: problem.into(),
+            cure: cure.into(),
+        }
     }
 
     pub fn at(self, line: u64) -> Self {
-        Self { line: Some(line), ..self }
+        Self {
+            line: Some(line),
+            ..self
+        }
     }
 
     /// A failure to open or read `file`. One that came through a [`crate::Text`] keeps its own words.
     pub fn io(file: &Path, error: &io::Error) -> Self {
-        if let Some(own) = error.get_ref().and_then(|inner| inner.downcast_ref::<Self>()) {
+        if let Some(own) = error
+            .get_ref()
+            .and_then(|inner| inner.downcast_ref::<Self>())
+        {
             return own.clone();
         }
         match error.kind() {
             io::ErrorKind::NotFound => Self::new(file, "there is no such file", "check the path"),
             io::ErrorKind::IsADirectory => Self::new(file, "this is a folder", "name a file in it"),
-            _ => Self::new(file, format!("it cannot be read: {error}"), "check the file and its permissions"),
+            _ => Self::new(
+                file,
+                format!("it cannot be read: {error}"),
+                "check the file and its permissions",
+            ),
         }
     }
 }

@@ -57,7 +57,10 @@ impl Report {
     /// Where the compiler found a source, with `..` resolved by the text.
     pub fn path_of(&self, source: &SourceReport) -> PathBuf {
         let mut path = PathBuf::new();
-        for part in Path::new(&self.current_working_directory).join(&source.file).components() {
+        for part in Path::new(&self.current_working_directory)
+            .join(&source.file)
+            .components()
+        {
             match part {
                 Component::ParentDir if path.file_name().is_some() => drop(path.pop()),
                 part => path.push(part),
@@ -80,9 +83,19 @@ impl SourceReport {
             );
         }
         for line in &self.lines {
-            each(Granularity::Statement, line.line_number, "", line.count != 0.0);
+            each(
+                Granularity::Statement,
+                line.line_number,
+                "",
+                line.count != 0.0,
+            );
             for (number, branch) in line.branches.iter().enumerate() {
-                each(Granularity::Branch, line.line_number, &number.to_string(), branch.count != 0.0);
+                each(
+                    Granularity::Branch,
+                    line.line_number,
+                    &number.to_string(),
+                    branch.count != 0.0,
+                );
             }
         }
     }
@@ -97,13 +110,17 @@ pub fn read_gcov_folder(folder: &Path) -> Result<Snapshot> {
         let relative = file.strip_prefix(folder).unwrap_or(&file);
         let name = relative.to_string_lossy();
         let name = name.strip_suffix(".gz").unwrap_or(&name);
-        let stem = name.strip_suffix(".json").map(|stem| stem.strip_suffix(".gcov").unwrap_or(stem));
+        let stem = name
+            .strip_suffix(".json")
+            .map(|stem| stem.strip_suffix(".gcov").unwrap_or(stem));
         let text = match Text::open(&file) {
             Ok(text) if stem.is_some() || by_markers(text.head()) == Some(Format::Gcov) => text,
             Err(error) if stem.is_some() => return Err(error),
             _ => continue,
         };
-        let test = name.rsplit_once('/').map_or(stem.unwrap_or(name), |(test, _)| test);
+        let test = name
+            .rsplit_once('/')
+            .map_or(stem.unwrap_or(name), |(test, _)| test);
         read_reports(text, &mut units, tests.entry(test.to_owned()).or_default())?;
     }
     units.into_snapshot(folder, tests.into_iter().collect())
@@ -115,8 +132,12 @@ fn read_reports(text: Text, units: &mut Assembly, hits: &mut Hits) -> Result<()>
     for report in parse_reports(&text.into_string()?) {
         let report = report.map_err(|error| {
             let problem = format!("this is not gcov's JSON ({error})");
-            Error::new(&file, problem, "write it again with gcov --json-format --branch-probabilities")
-                .at(error.line() as u64)
+            Error::new(
+                &file,
+                problem,
+                "write it again with gcov --json-format --branch-probabilities",
+            )
+            .at(error.line() as u64)
         })?;
         let hits = hits.get_or_insert_default();
         for source in &report.files {

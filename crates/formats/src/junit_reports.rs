@@ -24,7 +24,10 @@ impl JunitReports {
         let root = xml.root()?;
         if !matches!(root.name(), "testsuite" | "testsuites") {
             return Err(xml.error(
-                format!("it begins with {}, not with <testsuite>", quoted(root.name())),
+                format!(
+                    "it begins with {}, not with <testsuite>",
+                    quoted(root.name())
+                ),
                 "name a JUnit XML report",
             ));
         }
@@ -35,10 +38,11 @@ impl JunitReports {
     /// Reads the reports under `folder`, and passes over its other files.
     pub fn read_folder(folder: &Path) -> Result<Self> {
         let mut all = Self::default();
-        for file in files_in(folder)?
-            .iter()
-            .filter(|file| file.to_string_lossy().trim_end_matches(".gz").ends_with(".xml"))
-        {
+        for file in files_in(folder)?.iter().filter(|file| {
+            file.to_string_lossy()
+                .trim_end_matches(".gz")
+                .ends_with(".xml")
+        }) {
             let text = Text::open(file)?;
             if by_markers(text.head()) == Some(Format::Junit) {
                 let one = Self::read(text)?;
@@ -56,7 +60,10 @@ impl JunitReports {
                 "testcase" => self.read_case(xml, &child)?,
                 "system-out" => {
                     self.logged.extend(
-                        xml.text(&child)?.lines().filter(|line| line.starts_with('[')).map(str::to_owned),
+                        xml.text(&child)?
+                            .lines()
+                            .filter(|line| line.starts_with('['))
+                            .map(str::to_owned),
                     );
                 }
                 _ => {}
@@ -68,13 +75,29 @@ impl JunitReports {
     fn read_case(&mut self, xml: &mut Xml, case: &Element) -> Result<()> {
         let seconds = |time: &str| {
             // Some writers follow the locale: 1,234.5 or 0,5.
-            let plain = time.trim().replace(',', if time.contains('.') { "" } else { "." });
-            let seconds = plain.parse().ok().filter(|seconds: &f64| seconds.is_finite() && *seconds >= 0.0);
-            seconds
-                .ok_or_else(|| xml.error(format!("{} is not a time in seconds", quoted(time)), "correct it"))
+            let plain = time
+                .trim()
+                .replace(',', if time.contains('.') { "" } else { "." });
+            let seconds = plain
+                .parse()
+                .ok()
+                .filter(|seconds: &f64| seconds.is_finite() && *seconds >= 0.0);
+            seconds.ok_or_else(|| {
+                xml.error(
+                    format!("{} is not a time in seconds", quoted(time)),
+                    "correct it",
+                )
+            })
         };
-        let seconds = case.attribute("time").filter(|time| !time.is_empty()).map(seconds).transpose()?;
-        let key = (case.attribute("classname").unwrap_or_default().to_owned(), xml.required(case, "name")?);
+        let seconds = case
+            .attribute("time")
+            .filter(|time| !time.is_empty())
+            .map(seconds)
+            .transpose()?;
+        let key = (
+            case.attribute("classname").unwrap_or_default().to_owned(),
+            xml.required(case, "name")?,
+        );
         let mut outcome = Outcome::Passed;
         while let Some(child) = xml.child(case)? {
             match child.name() {
@@ -84,8 +107,15 @@ impl JunitReports {
             }
         }
         let seconds = seconds.or((outcome == Outcome::Skipped).then_some(0.0));
-        let test = Test { outcome: Some(outcome), seconds, ..Test::unknown("") };
-        self.cases.entry(key).and_modify(|same| same.absorb(&test)).or_insert(test);
+        let test = Test {
+            outcome: Some(outcome),
+            seconds,
+            ..Test::unknown("")
+        };
+        self.cases
+            .entry(key)
+            .and_modify(|same| same.absorb(&test))
+            .or_insert(test);
         Ok(())
     }
 
@@ -95,7 +125,11 @@ impl JunitReports {
         let places: HashMap<&str, usize> = suite.iter().map(String::as_str).zip(0..).collect();
         let (mut tests, mut strangers) = (vec![None::<Test>; suite.len()], Vec::new());
         for ((class, name), case) in &self.cases {
-            let method = name.split(['[', '(', '{']).next().unwrap_or(name).trim_end();
+            let method = name
+                .split(['[', '(', '{'])
+                .next()
+                .unwrap_or(name)
+                .trim_end();
             let joined = [name, method]
                 .into_iter()
                 .flat_map(|name| ["#", "."].map(|joint| format!("{class}{joint}{name}")));
@@ -105,7 +139,12 @@ impl JunitReports {
                 .map(|place| (place, &mut tests[place]))
             {
                 Some((_, Some(test))) => test.absorb(case),
-                Some((place, none)) => *none = Some(Test { name: suite[place].clone(), ..case.clone() }),
+                Some((place, none)) => {
+                    *none = Some(Test {
+                        name: suite[place].clone(),
+                        ..case.clone()
+                    })
+                }
                 None => strangers.push(format!("{class}#{name}")),
             }
         }
@@ -115,9 +154,11 @@ impl JunitReports {
     /// Refuses reports without a test case.
     pub fn not_empty(self, path: &Path) -> Result<Self> {
         match self.cases.is_empty() {
-            true => {
-                Err(Error::new(path, "it has no JUnit XML test case", "name a report, or a folder of them"))
-            }
+            true => Err(Error::new(
+                path,
+                "it has no JUnit XML test case",
+                "name a report, or a folder of them",
+            )),
             false => Ok(self),
         }
     }

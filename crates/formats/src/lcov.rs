@@ -26,7 +26,9 @@ pub fn read_lcov_folder(folder: &Path) -> Result<Snapshot> {
     for file in files_in(folder)? {
         let relative = file.strip_prefix(folder).unwrap_or(&file).to_string_lossy();
         let relative = relative.strip_suffix(".gz").unwrap_or(&relative);
-        let stem = relative.strip_suffix(".info").or_else(|| relative.strip_suffix(".lcov"));
+        let stem = relative
+            .strip_suffix(".info")
+            .or_else(|| relative.strip_suffix(".lcov"));
         let mut text = match Text::open(&file) {
             Ok(text) if stem.is_some() || by_markers(text.head()) == Some(Format::Lcov) => text,
             Err(error) if stem.is_some() => return Err(error),
@@ -34,9 +36,10 @@ pub fn read_lcov_folder(folder: &Path) -> Result<Snapshot> {
         };
         let mut sections = read_sections(&mut text, &mut units)?;
         match sections.len() {
-            0 | 1 => {
-                tests.push((stem.unwrap_or(relative).to_owned(), sections.pop().and_then(|(_, hits)| hits)))
-            }
+            0 | 1 => tests.push((
+                stem.unwrap_or(relative).to_owned(),
+                sections.pop().and_then(|(_, hits)| hits),
+            )),
             _ => tests.extend(named_sections(&file, sections)?),
         }
     }
@@ -45,11 +48,21 @@ pub fn read_lcov_folder(folder: &Path) -> Result<Snapshot> {
 
 /// Drops a nameless baseline, which only lists units.
 fn named_sections(path: &Path, mut sections: Vec<(String, Hits)>) -> Result<Vec<(String, Hits)>> {
-    let has_hits =
-        |hits: &Hits| hits.iter().flat_map(PerGranularity::iter).any(|(_, units)| !units.is_empty());
-    if sections.iter().any(|(name, hits)| name.is_empty() && has_hits(hits)) {
+    let has_hits = |hits: &Hits| {
+        hits.iter()
+            .flat_map(PerGranularity::iter)
+            .any(|(_, units)| !units.is_empty())
+    };
+    if sections
+        .iter()
+        .any(|(name, hits)| name.is_empty() && has_hits(hits))
+    {
         let cure = "name each test on a TN: line (lcov --test-name), or give a folder with a tracefile for each test";
-        return Err(Error::new(path, "it has coverage that belongs to no test", cure));
+        return Err(Error::new(
+            path,
+            "it has coverage that belongs to no test",
+            cure,
+        ));
     }
     sections.retain(|(name, _)| !name.is_empty());
     Ok(sections)
@@ -73,7 +86,10 @@ fn read_sections(text: &mut Text, units: &mut Assembly) -> Result<Vec<(String, H
             }
             ("TN", None) => test = Some(begin(&mut sections, value.trim())),
             ("SF", None) => {
-                record = Some(Record { file: units.file(value.trim().to_owned()), ..Record::default() })
+                record = Some(Record {
+                    file: units.file(value.trim().to_owned()),
+                    ..Record::default()
+                })
             }
             ("end_of_record", _) => {
                 let test = *test.get_or_insert_with(|| begin(&mut sections, ""));
@@ -83,12 +99,21 @@ fn read_sections(text: &mut Text, units: &mut Assembly) -> Result<Vec<(String, H
                 }
             }
             ("DA" | "BRDA" | "FN" | "FNDA" | "FNL" | "FNA", open) => {
-                if open.as_mut().and_then(|record| record.add(key, value, units)).is_none() {
+                if open
+                    .as_mut()
+                    .and_then(|record| record.add(key, value, units))
+                    .is_none()
+                {
                     problem = Some(format!("{} is malformed or out of place", quoted(line)));
                 }
             }
             _ if key.starts_with('#') || key.bytes().all(|byte| byte.is_ascii_uppercase()) => {}
-            _ => problem = Some(format!("{} is not a line of an lcov tracefile", quoted(line))),
+            _ => {
+                problem = Some(format!(
+                    "{} is not a line of an lcov tracefile",
+                    quoted(line)
+                ))
+            }
         }
         if let Some(problem) = problem {
             return Err(text.error(problem, WRITE_AGAIN));
@@ -96,9 +121,10 @@ fn read_sections(text: &mut Text, units: &mut Assembly) -> Result<Vec<(String, H
         units.check(sections.len(), 0, |problem, cure| text.error(problem, cure))?;
     }
     match record {
-        Some(_) => {
-            Err(text.error("the file is cut short: its last record has no end_of_record", WRITE_AGAIN))
-        }
+        Some(_) => Err(text.error(
+            "the file is cut short: its last record has no end_of_record",
+            WRITE_AGAIN,
+        )),
         None => Ok(sections),
     }
 }
@@ -116,30 +142,58 @@ impl Record {
     fn add(&mut self, key: &str, value: &str, units: &mut Assembly) -> Option<()> {
         let (first, rest) = value.split_once(',')?;
         let (granularity, line, name, count) = match key {
-            "DA" => (Granularity::Statement, first.parse().ok()?, "", rest.split(',').next()?),
+            "DA" => (
+                Granularity::Statement,
+                first.parse().ok()?,
+                "",
+                rest.split(',').next()?,
+            ),
             "BRDA" => {
-                let (name, count) = rest.rsplit_once(',').filter(|(name, _)| name.contains(','))?;
-                (Granularity::Branch, first.parse().ok()?, name, if count == "-" { "0" } else { count })
+                let (name, count) = rest
+                    .rsplit_once(',')
+                    .filter(|(name, _)| name.contains(','))?;
+                (
+                    Granularity::Branch,
+                    first.parse().ok()?,
+                    name,
+                    if count == "-" { "0" } else { count },
+                )
             }
             "FN" => {
-                let after_end_line = rest.split_once(',').filter(|(end, _)| end.parse::<u32>().is_ok());
+                let after_end_line = rest
+                    .split_once(',')
+                    .filter(|(end, _)| end.parse::<u32>().is_ok());
                 let name = after_end_line.map_or(rest, |(_, name)| name);
                 self.functions.insert(name.to_owned(), first.parse().ok()?);
                 (Granularity::Method, first.parse().ok()?, name, "0")
             }
             "FNDA" => (Granularity::Method, *self.functions.get(rest)?, rest, first),
             "FNL" => {
-                self.functions.insert(first.to_owned(), rest.split(',').next()?.parse().ok()?);
+                self.functions
+                    .insert(first.to_owned(), rest.split(',').next()?.parse().ok()?);
                 return Some(());
             }
             _ => {
                 let (count, name) = rest.split_once(',')?;
-                (Granularity::Method, *self.functions.get(first)?, name, count)
+                (
+                    Granularity::Method,
+                    *self.functions.get(first)?,
+                    name,
+                    count,
+                )
             }
         };
-        let is_hit = count.trim().parse::<f64>().ok().filter(|count| *count >= 0.0)? > 0.0;
-        self.hits
-            .extend(units.add(granularity, (self.file, line, name), is_hit).map(|unit| (granularity, unit)));
+        let is_hit = count
+            .trim()
+            .parse::<f64>()
+            .ok()
+            .filter(|count| *count >= 0.0)?
+            > 0.0;
+        self.hits.extend(
+            units
+                .add(granularity, (self.file, line, name), is_hit)
+                .map(|unit| (granularity, unit)),
+        );
         Some(())
     }
 }
@@ -173,9 +227,11 @@ fn write_record(
     for (_, method) in &units[Granularity::Method] {
         writeln!(out, "FN:{},{}", method.line, one_line(&method.name))?;
     }
-    for (granularity, total) in
-        [(Granularity::Method, "FN"), (Granularity::Branch, "BR"), (Granularity::Statement, "L")]
-    {
+    for (granularity, total) in [
+        (Granularity::Method, "FN"),
+        (Granularity::Branch, "BR"),
+        (Granularity::Statement, "L"),
+    ] {
         let mut hit = 0;
         for &(id, Unit { line, name, .. }) in &units[granularity] {
             let count = usize::from(covered[granularity].has(id));
@@ -184,7 +240,10 @@ fn write_record(
                 Granularity::Statement => writeln!(out, "DA:{line},{count}")?,
                 Granularity::Method => writeln!(out, "FNDA:{count},{}", one_line(name))?,
                 Granularity::Branch => {
-                    let branch = branches_of_line.entry(*line).and_modify(|branch| *branch += 1).or_default();
+                    let branch = branches_of_line
+                        .entry(*line)
+                        .and_modify(|branch| *branch += 1)
+                        .or_default();
                     writeln!(out, "BRDA:{line},0,{branch},{count}")?;
                 }
             }

@@ -28,9 +28,10 @@ pub(crate) const ENTRIES: usize = 500_000_000;
 /// Refuses a `count` of `what` that is past `limit`.
 pub(crate) fn check(text: &Text, count: usize, limit: usize, what: &str) -> Result<()> {
     match count > limit {
-        true => {
-            Err(text.error(format!("there are more {what} than the limit of {limit}"), "split the input"))
-        }
+        true => Err(text.error(
+            format!("there are more {what} than the limit of {limit}"),
+            "split the input",
+        )),
         false => Ok(()),
     }
 }
@@ -55,8 +56,12 @@ impl Budget {
         self.entries = self.entries.saturating_add(length);
         check(text, self.entries, ENTRIES, "entries")?;
         let mut room = Vec::new();
-        let exhausted =
-            |_| text.error("the input does not fit in memory", "allow more memory, or split the input");
+        let exhausted = |_| {
+            text.error(
+                "the input does not fit in memory",
+                "allow more memory, or split the input",
+            )
+        };
         room.try_reserve_exact(length).map_err(exhausted)?;
         Ok(room)
     }

@@ -20,9 +20,10 @@ pub fn read_lists(mut text: Text) -> Result<Table> {
     while let Some(line) = text.next_line()? {
         found.clear();
         if let Err(problem) = ids.parse(line, &mut found) {
-            return Err(
-                text.error(problem, "a lists file holds only whole numbers, with no title or header row")
-            );
+            return Err(text.error(
+                problem,
+                "a lists file holds only whole numbers, with no title or header row",
+            ));
         }
         let mut row = budget.row(&text, found.len())?;
         row.extend_from_slice(&found);
@@ -31,7 +32,8 @@ pub fn read_lists(mut text: Text) -> Result<Table> {
     let (columns, column_of) = ids.into_columns();
     limits::check(&text, columns.len(), limits::UNITS, "ids")?;
     let rows = rows.into_iter().map(|mut row| {
-        row.iter_mut().for_each(|id| *id = UnitId::new(column_of[id.index()] as usize));
+        row.iter_mut()
+            .for_each(|id| *id = UnitId::new(column_of[id.index()] as usize));
         UnitSet::from(row)
     });
     Table::new(text.path(), RowNames::Lines, columns, rows.collect())
@@ -40,7 +42,10 @@ pub fn read_lists(mut text: Text) -> Result<Table> {
 /// Writes each row's column numbers, from 1.
 pub fn write_lists(out: &mut dyn Write, table: &Table) -> io::Result<()> {
     for row in &table.rows {
-        let ids: Vec<String> = row.iter().map(|column| (column.index() + 1).to_string()).collect();
+        let ids: Vec<String> = row
+            .iter()
+            .map(|column| (column.index() + 1).to_string())
+            .collect();
         writeln!(out, "{}", ids.join(" "))?;
     }
     Ok(())
@@ -56,7 +61,11 @@ struct Ids {
 
 impl Ids {
     fn new() -> Self {
-        Self { is_seen: vec![false; SMALL], small: Vec::new(), large: HashMap::new() }
+        Self {
+            is_seen: vec![false; SMALL],
+            small: Vec::new(),
+            large: HashMap::new(),
+        }
     }
 
     fn parse(&mut self, line: &str, found: &mut Vec<UnitId>) -> std::result::Result<(), String> {
@@ -98,7 +107,10 @@ impl Ids {
             return Ok(UnitId::new(known));
         }
         if self.large.len() == limits::UNITS {
-            return Err(format!("there are more ids than the limit of {}", limits::UNITS));
+            return Err(format!(
+                "there are more ids than the limit of {}",
+                limits::UNITS
+            ));
         }
         let id = SMALL + self.large.len();
         self.large.insert(digits.into(), id);
@@ -108,8 +120,11 @@ impl Ids {
     /// The ids in numeric order, and the column of each stand-in.
     fn into_columns(mut self) -> (Vec<String>, Vec<u32>) {
         let (mut columns, mut column_of) = (Vec::new(), vec![0; SMALL + self.large.len()]);
-        let mut large: Vec<_> =
-            self.large.into_iter().map(|(digits, id)| (String::from(digits), id)).collect();
+        let mut large: Vec<_> = self
+            .large
+            .into_iter()
+            .map(|(digits, id)| (String::from(digits), id))
+            .collect();
         large.sort_unstable_by(|(a, _), (b, _)| (a.len(), a).cmp(&(b.len(), b)));
         self.small.sort_unstable();
         let small = self.small.into_iter().map(|id| (id.to_string(), id));

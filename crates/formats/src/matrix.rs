@@ -15,7 +15,10 @@ pub fn read_matrix(mut text: Text) -> Result<Table> {
     while let Some(line) = text.next_line()? {
         ones.clear();
         let width = parse(line, &mut ones).map_err(|problem| {
-            text.error(problem, "a matrix holds only 0 and 1, with no names, title or header row")
+            text.error(
+                problem,
+                "a matrix holds only 0 and 1, with no names, title or header row",
+            )
         })?;
         if width == 0 {
             continue;
@@ -30,14 +33,20 @@ pub fn read_matrix(mut text: Text) -> Result<Table> {
         row.extend_from_slice(&ones);
         rows.push(UnitSet::from(row));
     }
-    Table::new(text.path(), RowNames::Positions, numbered(first_width.unwrap_or(0)), rows)
+    Table::new(
+        text.path(),
+        RowNames::Positions,
+        numbered(first_width.unwrap_or(0)),
+        rows,
+    )
 }
 
 /// Writes the digits with a space between them.
 pub fn write_matrix(out: &mut dyn Write, table: &Table) -> io::Result<()> {
     for row in &table.rows {
         let mut line = b"0 ".repeat(table.columns.len());
-        row.iter().for_each(|column| line[2 * column.index()] = b'1');
+        row.iter()
+            .for_each(|column| line[2 * column.index()] = b'1');
         line.pop();
         line.push(b'\n');
         out.write_all(&line)?;
@@ -56,9 +65,11 @@ fn parse(line: &str, ones: &mut Vec<UnitId>) -> std::result::Result<usize, Strin
     let line = line.trim();
     let bytes = line.as_bytes();
     let (zeros, digit_bits, shift) = match bytes.get(1) {
-        Some(&gap @ (b' ' | b'\t' | b',' | b';')) => {
-            (u64::from_le_bytes([b'0', gap, b'0', gap, b'0', gap, b'0', gap]), EVEN_LOW_BITS, 4)
-        }
+        Some(&gap @ (b' ' | b'\t' | b',' | b';')) => (
+            u64::from_le_bytes([b'0', gap, b'0', gap, b'0', gap, b'0', gap]),
+            EVEN_LOW_BITS,
+            4,
+        ),
         _ => (u64::from_le_bytes([b'0'; 8]), LOW_BITS, 3),
     };
     let (mut at, mut width) = (0, 0);
@@ -68,7 +79,9 @@ fn parse(line: &str, ones: &mut Vec<UnitId>) -> std::result::Result<usize, Strin
             break;
         }
         while bits != 0 {
-            ones.push(UnitId::new(width + (bits.trailing_zeros() >> shift) as usize));
+            ones.push(UnitId::new(
+                width + (bits.trailing_zeros() >> shift) as usize,
+            ));
             bits &= bits - 1;
         }
         (at, width) = (at + 8, width + (64 >> shift));

@@ -20,7 +20,11 @@ pub struct Names {
 impl Names {
     /// Names that come from elsewhere than a file of names; errors call that place `source`.
     pub fn new(source: &Path, names: Vec<String>) -> Self {
-        Self { path: source.to_owned(), names, lines: Vec::new() }
+        Self {
+            path: source.to_owned(),
+            names,
+            lines: Vec::new(),
+        }
     }
 
     /// Reads one name a line, or the JSON that `foretest order` prints. Blank lines and outer spaces are dropped.
@@ -40,13 +44,21 @@ impl Names {
         let mut places = HashMap::new();
         for (place, name) in read.iter().enumerate() {
             if let Some(first) = places.insert(name, place) {
-                let problem =
-                    format!("test {} comes twice, at places {} and {}", quoted(name), first + 1, place + 1);
+                let problem = format!(
+                    "test {} comes twice, at places {} and {}",
+                    quoted(name),
+                    first + 1,
+                    place + 1
+                );
                 return Err(read.error(place, problem, "name each test once"));
             }
         }
         match read.is_empty() {
-            true => Err(Error::new(&read.path, "it names no tests", "write one test name a line")),
+            true => Err(Error::new(
+                &read.path,
+                "it names no tests",
+                "write one test name a line",
+            )),
             false => Ok(read),
         }
     }
@@ -57,19 +69,34 @@ impl Names {
         Self::new(&self.path, suite.to_vec()).respell(&mut names);
         let ordering = Ordering::from_names(&names, suite);
         ordering.map_err(|error| {
-            let counts = format!("the order has {} tests and the suite {}", self.len(), suite.len());
+            let counts = format!(
+                "the order has {} tests and the suite {}",
+                self.len(),
+                suite.len()
+            );
             match &error {
                 OrderingError::Unknown { place, name } => {
-                    let header = if *place == 1 { "remove any title or header row, " } else { "" };
-                    let cure = format!("{header}check the name, or give the suite's names with --tests");
-                    self.error(place - 1, format!("the suite has no test {} ({counts})", quoted(name)), &cure)
+                    let header = if *place == 1 {
+                        "remove any title or header row, "
+                    } else {
+                        ""
+                    };
+                    let cure =
+                        format!("{header}check the name, or give the suite's names with --tests");
+                    self.error(
+                        place - 1,
+                        format!("the suite has no test {} ({counts})", quoted(name)),
+                        &cure,
+                    )
                 }
                 OrderingError::Repeated { place, .. } => {
                     self.error(place - 1, error.to_string(), "name each test once")
                 }
-                OrderingError::Missing { .. } => {
-                    Error::new(&self.path, format!("{error}: {counts}"), "an order names every test once")
-                }
+                OrderingError::Missing { .. } => Error::new(
+                    &self.path,
+                    format!("{error}: {counts}"),
+                    "an order names every test once",
+                ),
             }
         })
     }
@@ -78,13 +105,17 @@ impl Names {
     /// and an accent may be part of its letter or a character of its own.
     pub fn respell<'a>(&self, names: impl IntoIterator<Item = &'a mut String>) {
         let exact: HashSet<&String> = self.iter().collect();
-        let (known, others): (Vec<_>, Vec<_>) = names.into_iter().partition(|name| exact.contains(&**name));
+        let (known, others): (Vec<_>, Vec<_>) =
+            names.into_iter().partition(|name| exact.contains(&**name));
         if others.is_empty() {
             return;
         }
         let taken: HashSet<&String> = known.iter().map(|name| &**name).collect();
-        let mut free: HashMap<String, &String> =
-            self.iter().filter(|ours| !taken.contains(ours)).map(|ours| (appearance(ours), ours)).collect();
+        let mut free: HashMap<String, &String> = self
+            .iter()
+            .filter(|ours| !taken.contains(ours))
+            .map(|ours| (appearance(ours), ours))
+            .collect();
         for name in others {
             if let Some(ours) = free.remove(&appearance(name)) {
                 name.clone_from(ours);
@@ -97,8 +128,16 @@ impl Names {
         if tests == self.len() {
             return Ok(());
         }
-        let problem = format!("it has {tests} tests, but {} has {}", self.path.display(), self.len());
-        Err(Error::new(file, problem, "give both the same tests, with no title or header row"))
+        let problem = format!(
+            "it has {tests} tests, but {} has {}",
+            self.path.display(),
+            self.len()
+        );
+        Err(Error::new(
+            file,
+            problem,
+            "give both the same tests, with no title or header row",
+        ))
     }
 
     /// Refuses `file` unless its `tests` are ours, in any order.
@@ -111,14 +150,22 @@ impl Names {
     pub(crate) fn check_includes(&self, file: &Path, tests: &[String]) -> Result<()> {
         let ours: HashSet<&String> = self.iter().collect();
         let strangers: Vec<&String> = tests.iter().filter(|test| !ours.contains(test)).collect();
-        let Some(first) = strangers.first() else { return Ok(()) };
+        let Some(first) = strangers.first() else {
+            return Ok(());
+        };
         let (first, path, count) = (quoted(first), self.path.display(), strangers.len());
-        let problem = format!("its test {first} is not in {path} ({count} of its {} are not)", tests.len());
+        let problem = format!(
+            "its test {first} is not in {path} ({count} of its {} are not)",
+            tests.len()
+        );
         Err(Error::new(file, problem, "give both the same names"))
     }
 
     fn error(&self, place: usize, problem: String, cure: &str) -> Error {
-        Error { line: self.lines.get(place).copied(), ..Error::new(&self.path, problem, cure) }
+        Error {
+            line: self.lines.get(place).copied(),
+            ..Error::new(&self.path, problem, cure)
+        }
     }
 }
 
@@ -142,7 +189,11 @@ fn only_order(text: Text) -> Result<Vec<String>> {
     }
     let path = text.path().to_owned();
     let printed: Printed = serde_json::from_str(&text.into_string()?).map_err(|error| {
-        Error::new(&path, format!("this is not the JSON of an order ({error})"), "write one test name a line")
+        Error::new(
+            &path,
+            format!("this is not the JSON of an order ({error})"),
+            "write one test name a line",
+        )
     })?;
     match <[_; 1]>::try_from(printed.orders) {
         Ok([order]) => Ok(order),

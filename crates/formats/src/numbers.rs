@@ -35,16 +35,24 @@ impl Sheet {
                 continue;
             }
             let (name, number) = match columns {
-                Some((name, number, width)) if row.len() <= width => {
-                    (row.get(name).cloned(), row.get(number).cloned().unwrap_or_default())
-                }
+                Some((name, number, width)) if row.len() <= width => (
+                    row.get(name).cloned(),
+                    row.get(number).cloned().unwrap_or_default(),
+                ),
                 // The number is last, so a name with a bare comma can be put together again.
                 _ => {
                     let number = row.pop().unwrap_or_default();
-                    ((!row.is_empty()).then(|| row.join(&cells.delimiter.to_string())), number)
+                    (
+                        (!row.is_empty()).then(|| row.join(&cells.delimiter.to_string())),
+                        number,
+                    )
                 }
             };
-            rows.push(Row { line: cells.line(), name, number });
+            rows.push(Row {
+                line: cells.line(),
+                name,
+                number,
+            });
             limits::check(cells.text(), rows.len(), limits::UNITS, "rows")?;
         }
         match rows.is_empty() {
@@ -53,7 +61,11 @@ impl Sheet {
                 "it has no numbers",
                 "write one a line, alone or after a name and a comma",
             )),
-            false => Ok(Self { path, rows, by_commas: cells.delimiter == ',' }),
+            false => Ok(Self {
+                path,
+                rows,
+                by_commas: cells.delimiter == ',',
+            }),
         }
     }
 
@@ -69,11 +81,21 @@ impl Sheet {
         };
         let has_points = written.iter().any(|number| number.contains('.'));
         let comma_is_decimal = !has_points
-            && !written.iter().filter(|number| number.contains(',')).all(|n| could_be_thousands(&n));
+            && !written
+                .iter()
+                .filter(|number| number.contains(','))
+                .all(|n| could_be_thousands(&n));
         let value = |(row, number): (&Row, &String)| {
             if number.contains(',') && !comma_is_decimal {
-                let problem = format!("the comma in {} could mark decimals or thousands", quoted(number));
-                return Err(self.error(row, problem, "write decimals with a point, and no thousands marks"));
+                let problem = format!(
+                    "the comma in {} could mark decimals or thousands",
+                    quoted(number)
+                );
+                return Err(self.error(
+                    row,
+                    problem,
+                    "write decimals with a point, and no thousands marks",
+                ));
             }
             match number.replace(',', ".").parse::<f64>() {
                 Ok(value) if value.is_finite() && value >= 0.0 => Ok(value.abs()),
@@ -105,10 +127,12 @@ impl Sheet {
 
 /// Whether a row at the top is a title or a header, rather than a row with a bad number.
 fn is_header(row: &[String]) -> bool {
-    let is_number =
-        |cell: &String| cell.parse::<f64>().is_ok() || cell.starts_with(|c: char| c.is_numeric() || c == '-');
-    let is_word =
-        |cell: &String| !is_number(cell) && !cell.contains(|c: char| c.is_numeric() || c == '/' || c == '!');
+    let is_number = |cell: &String| {
+        cell.parse::<f64>().is_ok() || cell.starts_with(|c: char| c.is_numeric() || c == '-')
+    };
+    let is_word = |cell: &String| {
+        !is_number(cell) && !cell.contains(|c: char| c.is_numeric() || c == '/' || c == '!')
+    };
     match row {
         [title] => !is_number(title),
         _ => named_columns(row).is_some() || row.iter().all(is_word),
@@ -137,7 +161,12 @@ impl Costs {
 
     /// The names and costs of a file that has both, whatever the suite.
     pub fn named(&self) -> Result<Vec<(String, f64)>> {
-        Ok(self.0.named_values("cost")?.into_iter().map(|(_, name, cost)| (name, cost)).collect())
+        Ok(self
+            .0
+            .named_values("cost")?
+            .into_iter()
+            .map(|(_, name, cost)| (name, cost))
+            .collect())
     }
 
     /// The cost of each test of `suite`.
@@ -147,15 +176,26 @@ impl Costs {
             let costs = sheet.values(&written, "cost")?;
             return suite.check_count(&sheet.path, costs.len()).map(|()| costs);
         }
-        let (mut costs, known) = (HashMap::new(), suite.iter().map(String::as_str).collect::<HashSet<_>>());
+        let (mut costs, known) = (
+            HashMap::new(),
+            suite.iter().map(String::as_str).collect::<HashSet<_>>(),
+        );
         let mut named = sheet.named_values("cost")?;
         suite.respell(named.iter_mut().map(|(_, name, _)| name));
         for (row, name, cost) in &named {
             let (name, cost) = (name.as_str(), *cost);
             if !known.contains(name) {
-                let counts = format!("this file has {} tests and the suite {}", self.tests(), suite.len());
+                let counts = format!(
+                    "this file has {} tests and the suite {}",
+                    self.tests(),
+                    suite.len()
+                );
                 let problem = format!("the suite has no test {} ({counts})", quoted(name));
-                return Err(sheet.error(row, problem, "write name,seconds rows, with a point for decimals"));
+                return Err(sheet.error(
+                    row,
+                    problem,
+                    "write name,seconds rows, with a point for decimals",
+                ));
             } else if costs.insert(name, cost).is_some() {
                 return Err(sheet.error(
                     row,
@@ -166,7 +206,11 @@ impl Costs {
         }
         let cost = |name: &String| {
             costs.get(name.as_str()).copied().ok_or_else(|| {
-                let counts = format!("it has {} tests and the suite {}", self.tests(), suite.len());
+                let counts = format!(
+                    "it has {} tests and the suite {}",
+                    self.tests(),
+                    suite.len()
+                );
                 Error::new(
                     &sheet.path,
                     format!("test {} has no cost ({counts})", quoted(name)),
@@ -181,7 +225,8 @@ impl Costs {
     /// begins with a different number and tests are named by numbers.
     fn bare_numbers(&self, suite: &[String]) -> Option<Vec<String>> {
         let rows = &self.0.rows;
-        let is_digits = |text: &str| !text.is_empty() && text.bytes().all(|byte| byte.is_ascii_digit());
+        let is_digits =
+            |text: &str| !text.is_empty() && text.bytes().all(|byte| byte.is_ascii_digit());
         let names: HashSet<&String> = rows.iter().filter_map(|row| row.name.as_ref()).collect();
         if names.len() == rows.len() && suite.iter().any(|test| names.contains(test)) {
             return None;
@@ -209,7 +254,10 @@ impl Severities {
             let highest = of_fault.entry(fault).or_insert(severity);
             *highest = severity.max(*highest);
         }
-        Ok(Self { path: sheet.path, of_fault })
+        Ok(Self {
+            path: sheet.path,
+            of_fault,
+        })
     }
 
     pub fn path(&self) -> &Path {

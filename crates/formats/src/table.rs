@@ -4,8 +4,8 @@ use std::collections::HashMap;
 use std::path::{Path, PathBuf};
 
 use foretest_model::{
-    Coverage, Covered, Granularity, KillMatrix, Mutant, MutantStatus, Snapshot, Test, TestId, Unit, UnitId,
-    UnitSet,
+    Coverage, Covered, Granularity, KillMatrix, Mutant, MutantStatus, Snapshot, Test, TestId, Unit,
+    UnitId, UnitSet,
 };
 
 use crate::error::quoted;
@@ -41,20 +41,38 @@ impl Table {
         rows: Vec<UnitSet>,
     ) -> Result<Self> {
         if rows.is_empty() {
-            return Err(Error::new(path, "it has no tests", "check that it is the right file"));
+            return Err(Error::new(
+                path,
+                "it has no tests",
+                "check that it is the right file",
+            ));
         }
-        Ok(Self { path: path.to_owned(), names, columns, rows })
+        Ok(Self {
+            path: path.to_owned(),
+            names,
+            columns,
+            rows,
+        })
     }
 
     /// One granularity of a snapshot, if it was measured. Unknown coverage becomes an empty row.
     pub fn of_coverage(mut snapshot: Snapshot, granularity: Granularity) -> Option<Self> {
-        let columns = snapshot.units[granularity].take()?.iter().map(label).collect();
+        let columns = snapshot.units[granularity]
+            .take()?
+            .iter()
+            .map(label)
+            .collect();
         let names = RowNames::All(snapshot.test_names());
         let rows = snapshot.tests.into_iter().map(|test| match test.coverage {
             Coverage::Known(mut covered) => std::mem::take(&mut covered[granularity]),
             Coverage::Unknown => UnitSet::default(),
         });
-        Some(Self { path: PathBuf::new(), names, columns, rows: rows.collect() })
+        Some(Self {
+            path: PathBuf::new(),
+            names,
+            columns,
+            rows: rows.collect(),
+        })
     }
 
     /// The mutants that were killed by named tests or survived: a table has no way to show the others.
@@ -70,7 +88,12 @@ impl Table {
             }
         }
         let rows = rows.into_iter().map(UnitSet::from).collect();
-        Self { path: PathBuf::new(), names: RowNames::All(kills.tests), columns, rows }
+        Self {
+            path: PathBuf::new(),
+            names: RowNames::All(kills.tests),
+            columns,
+            rows,
+        }
     }
 
     /// Whether the file named every test. Pairs may leave out those with an empty row.
@@ -91,7 +114,10 @@ impl Table {
     /// Drops the empty lines of a lists file beyond the number of `tests` known from another file.
     pub fn drop_lines_beyond(&mut self, tests: usize) {
         let is_stray = |rest: &[UnitSet]| rest.iter().all(|row| row.is_empty());
-        if self.names == RowNames::Lines && tests > 0 && self.rows.get(tests..).is_some_and(is_stray) {
+        if self.names == RowNames::Lines
+            && tests > 0
+            && self.rows.get(tests..).is_some_and(is_stray)
+        {
             self.rows.truncate(tests);
         }
     }
@@ -103,15 +129,23 @@ impl Table {
             suite.respell(names);
         }
         match &self.names {
-            RowNames::Positions | RowNames::Lines => suite.check_count(&self.path, self.rows.len())?,
+            RowNames::Positions | RowNames::Lines => {
+                suite.check_count(&self.path, self.rows.len())?
+            }
             RowNames::All(names) => suite.check_same(&self.path, names)?,
             RowNames::Some(names) => suite.check_includes(&self.path, names)?,
         }
         if let RowNames::All(names) | RowNames::Some(names) = &self.names {
             let mut rows: HashMap<_, _> = names.iter().zip(self.rows).collect();
-            self.rows = suite.iter().map(|name| rows.remove(name).unwrap_or_default()).collect();
+            self.rows = suite
+                .iter()
+                .map(|name| rows.remove(name).unwrap_or_default())
+                .collect();
         }
-        Ok(Self { names: RowNames::All(suite.to_vec()), ..self })
+        Ok(Self {
+            names: RowNames::All(suite.to_vec()),
+            ..self
+        })
     }
 
     /// The columns as the units of one granularity.
@@ -119,10 +153,19 @@ impl Table {
         let tests = self.names().into_iter().zip(self.rows).map(|(name, row)| {
             let mut covered = Covered::default();
             covered[granularity] = row;
-            Test { coverage: Coverage::Known(covered), ..Test::unknown(name) }
+            Test {
+                coverage: Coverage::Known(covered),
+                ..Test::unknown(name)
+            }
         });
-        let mut snapshot = Snapshot { tests: tests.collect(), ..Snapshot::default() };
-        let units = self.columns.into_iter().map(|name| Unit { name, ..Unit::default() });
+        let mut snapshot = Snapshot {
+            tests: tests.collect(),
+            ..Snapshot::default()
+        };
+        let units = self.columns.into_iter().map(|name| Unit {
+            name,
+            ..Unit::default()
+        });
         snapshot.units[granularity] = Some(units.collect());
         snapshot
     }
@@ -132,13 +175,28 @@ impl Table {
         let tests = self.names();
         let mut killers = vec![Vec::new(); self.columns.len()];
         for (test, row) in self.rows.into_iter().enumerate() {
-            row.iter().for_each(|mutant| killers[mutant.index()].push(TestId::new(test)));
+            row.iter()
+                .for_each(|mutant| killers[mutant.index()].push(TestId::new(test)));
         }
         let mutants = self.columns.into_iter().zip(killers).map(|(id, killers)| {
-            let status = if killers.is_empty() { MutantStatus::Survived } else { MutantStatus::Killed };
-            Mutant { id, file: String::new(), line: 0, operator: String::new(), status, killers }
+            let status = if killers.is_empty() {
+                MutantStatus::Survived
+            } else {
+                MutantStatus::Killed
+            };
+            Mutant {
+                id,
+                file: String::new(),
+                line: 0,
+                operator: String::new(),
+                status,
+                killers,
+            }
         });
-        KillMatrix { tests, mutants: mutants.collect() }
+        KillMatrix {
+            tests,
+            mutants: mutants.collect(),
+        }
     }
 }
 
@@ -158,12 +216,21 @@ pub(crate) fn numbered(columns: usize) -> Vec<String> {
 /// Says that the word at `position` of `line` is not `expected`.
 pub(crate) fn stray_word(line: &str, position: usize, expected: &str) -> String {
     let is_separator = |c: char| c.is_whitespace() || c == ',' || c == ';';
-    let before = line[..position].rsplit(is_separator).next().unwrap_or_default();
-    let rest = line[position..].split(is_separator).next().unwrap_or_default();
+    let before = line[..position]
+        .rsplit(is_separator)
+        .next()
+        .unwrap_or_default();
+    let rest = line[position..]
+        .split(is_separator)
+        .next()
+        .unwrap_or_default();
     format!("{} is not {expected}", quoted(&[before, rest].concat()))
 }
 
 /// The length of the separator at the start of `rest`, where there is one.
 pub(crate) fn separator(rest: &str) -> Option<usize> {
-    rest.chars().next().filter(|&c| c.is_whitespace() || matches!(c, ',' | ';' | '"')).map(char::len_utf8)
+    rest.chars()
+        .next()
+        .filter(|&c| c.is_whitespace() || matches!(c, ',' | ';' | '"'))
+        .map(char::len_utf8)
 }

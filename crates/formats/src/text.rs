@@ -38,7 +38,10 @@ impl Text {
         if path.as_os_str() == "-" {
             return Self::from_reader(path, io::stdin());
         }
-        Self::from_reader(path, File::open(path).map_err(|error| Error::io(path, &error))?)
+        Self::from_reader(
+            path,
+            File::open(path).map_err(|error| Error::io(path, &error))?,
+        )
     }
 
     /// Reads `bytes`, which errors call `path`.
@@ -48,13 +51,18 @@ impl Text {
         let mut raw = Vec::new();
         let mut ended = read_chunk(&mut bytes, &mut raw).map_err(failed)?;
         if raw.starts_with(&[0x1F, 0x8B]) {
-            bytes = Box::new(Gunzip::new(path, Box::new(Cursor::new(std::mem::take(&mut raw)).chain(bytes))));
+            bytes = Box::new(Gunzip::new(
+                path,
+                Box::new(Cursor::new(std::mem::take(&mut raw)).chain(bytes)),
+            ));
             ended = read_chunk(&mut bytes, &mut raw).map_err(failed)?;
         }
         let refused = |(problem, cure)| Error::new(path, problem, cure);
         let (mut decoding, mark) = Decoding::detect(&raw).map_err(refused)?;
         let mut chunk = String::new();
-        decoding.decode(&raw[mark..], ended, &mut chunk).map_err(refused)?;
+        decoding
+            .decode(&raw[mark..], ended, &mut chunk)
+            .map_err(refused)?;
         let (path, long_line) = (path.to_owned(), String::new());
         Ok(Self {
             path,
@@ -80,9 +88,15 @@ impl Text {
         let mut whole = String::new();
         while self.refill()? {
             if whole.len() + self.head().len() > limits::WHOLE_FILE_BYTES {
-                let problem =
-                    format!("it is larger than the limit of {} MiB", limits::WHOLE_FILE_BYTES >> 20);
-                return Err(Error::new(&self.path, problem, "check that it is the right file"));
+                let problem = format!(
+                    "it is larger than the limit of {} MiB",
+                    limits::WHOLE_FILE_BYTES >> 20
+                );
+                return Err(Error::new(
+                    &self.path,
+                    problem,
+                    "check that it is the right file",
+                ));
             }
             whole.push_str(self.head());
             self.position = self.chunk.len();
@@ -118,7 +132,8 @@ impl Text {
         self.returned_line = Some(self.newlines + 1);
         loop {
             let start = self.position;
-            let end = memchr::memchr(b'\n', &self.chunk.as_bytes()[start..]).map(|length| start + length);
+            let end =
+                memchr::memchr(b'\n', &self.chunk.as_bytes()[start..]).map(|length| start + length);
             self.position = end.map_or(self.chunk.len(), |end| end + 1);
             self.newlines += u64::from(end.is_some());
             if let (Some(end), true) = (end, self.long_line.is_empty()) {
@@ -136,7 +151,10 @@ impl Text {
     }
 
     pub(crate) fn too_long(&self, what: &str) -> Error {
-        let problem = format!("this {what} is longer than the limit of {} MiB", limits::LINE_BYTES >> 20);
+        let problem = format!(
+            "this {what} is longer than the limit of {} MiB",
+            limits::LINE_BYTES >> 20
+        );
         self.error(problem, "check that it is the right file")
     }
 
@@ -146,8 +164,8 @@ impl Text {
             if self.ended {
                 return Ok(false);
             }
-            self.ended =
-                read_chunk(&mut self.bytes, &mut self.raw).map_err(|error| Error::io(&self.path, &error))?;
+            self.ended = read_chunk(&mut self.bytes, &mut self.raw)
+                .map_err(|error| Error::io(&self.path, &error))?;
             self.position = 0;
             let decoded = self.decoding.decode(&self.raw, self.ended, &mut self.chunk);
             decoded.map_err(|(problem, cure)| Error::new(&self.path, problem, cure))?;
@@ -194,7 +212,11 @@ struct Gunzip {
 impl Gunzip {
     fn new(path: &Path, packed: Bytes) -> Self {
         let decoder = MultiGzDecoder::new(BufReader::new(packed.take(u64::MAX)));
-        Self { path: path.to_owned(), decoder, unpacked: 0 }
+        Self {
+            path: path.to_owned(),
+            decoder,
+            unpacked: 0,
+        }
     }
 }
 
@@ -207,10 +229,16 @@ impl Read for Gunzip {
         self.unpacked += amount as u64;
         let packed = u64::MAX - self.decoder.get_ref().get_ref().limit();
         if self.unpacked > limits::GZIP_FREE_BYTES.max(packed.saturating_mul(limits::GZIP_RATIO)) {
-            let problem = format!("it unpacks to more than {} times its size", limits::GZIP_RATIO);
-            return Err(
-                Error::new(&self.path, problem, "if that is right, unpack it with gunzip first").into()
+            let problem = format!(
+                "it unpacks to more than {} times its size",
+                limits::GZIP_RATIO
             );
+            return Err(Error::new(
+                &self.path,
+                problem,
+                "if that is right, unpack it with gunzip first",
+            )
+            .into());
         }
         Ok(amount)
     }

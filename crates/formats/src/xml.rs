@@ -60,7 +60,11 @@ impl Xml {
     pub fn new(text: Text) -> Self {
         let mut reader = quick_xml::Reader::from_reader(Bounded::xml(text));
         reader.config_mut().expand_empty_elements = true;
-        Self { reader, buffer: Vec::new(), depth: 0 }
+        Self {
+            reader,
+            buffer: Vec::new(),
+            depth: 0,
+        }
     }
 
     pub fn path(&self) -> &Path {
@@ -95,7 +99,9 @@ impl Xml {
         while self.depth == 0 {
             match self.step(None)? {
                 Step::Opened(_) => {
-                    return Err(self.error("a second document begins here", "give each its own file"));
+                    return Err(
+                        self.error("a second document begins here", "give each its own file")
+                    );
                 }
                 Step::Other => {}
                 Step::End => break,
@@ -119,16 +125,25 @@ impl Xml {
     /// An attribute that has to be there, as a string or a number.
     pub fn required<T: FromStr>(&self, element: &Element, attribute: &str) -> Result<T> {
         self.optional(element, attribute)?.ok_or_else(|| {
-            self.error(format!("<{}> has no {attribute} attribute", element.name()), WRITE_AGAIN)
-                .at(element.line)
+            self.error(
+                format!("<{}> has no {attribute} attribute", element.name()),
+                WRITE_AGAIN,
+            )
+            .at(element.line)
         })
     }
 
     /// An attribute that has to parse if it is there.
     pub fn optional<T: FromStr>(&self, element: &Element, attribute: &str) -> Result<Option<T>> {
-        let Some(value) = element.attribute(attribute) else { return Ok(None) };
+        let Some(value) = element.attribute(attribute) else {
+            return Ok(None);
+        };
         value.trim().parse().map(Some).map_err(|_| {
-            let problem = format!("{} is not a valid {attribute} of <{}>", quoted(value), element.name());
+            let problem = format!(
+                "{} is not a valid {attribute} of <{}>",
+                quoted(value),
+                element.name()
+            );
             self.error(problem, WRITE_AGAIN).at(element.line)
         })
     }
@@ -143,7 +158,10 @@ impl Xml {
         let mut buffer = std::mem::take(&mut self.buffer);
         buffer.clear();
         self.reader.get_mut().begin_item();
-        let event = self.reader.read_event_into(&mut buffer).map_err(|error| self.malformed(error))?;
+        let event = self
+            .reader
+            .read_event_into(&mut buffer)
+            .map_err(|error| self.malformed(error))?;
         let step = self.follow(event, text);
         self.buffer = buffer;
         step
@@ -156,12 +174,17 @@ impl Xml {
             (Event::Text(part), Some(text)) => text.push_str(&String::from_utf8_lossy(&part)),
             (Event::CData(part), Some(text)) => text.push_str(&String::from_utf8_lossy(&part)),
             (Event::GeneralRef(reference), Some(text)) => self.resolve(&reference, text)?,
-            (Event::DocType(doctype), _) if memchr::memmem::find(&doctype, b"<!ENTITY").is_some() => {
-                return Err(
-                    self.error("it declares XML entities, which are never expanded", "write their text out")
-                );
+            (Event::DocType(doctype), _)
+                if memchr::memmem::find(&doctype, b"<!ENTITY").is_some() =>
+            {
+                return Err(self.error(
+                    "it declares XML entities, which are never expanded",
+                    "write their text out",
+                ));
             }
-            (Event::Eof, _) if self.depth > 0 => return Err(self.error("the file is cut short", WRITE_AGAIN)),
+            (Event::Eof, _) if self.depth > 0 => {
+                return Err(self.error("the file is cut short", WRITE_AGAIN));
+            }
             (Event::Eof, _) => return Ok(Step::End),
             _ => {}
         }
@@ -171,7 +194,10 @@ impl Xml {
     fn enter(&mut self, tag: &BytesStart) -> Result<Element> {
         self.depth += 1;
         if self.depth > limits::XML_DEPTH {
-            let problem = format!("elements nest deeper than the limit of {}", limits::XML_DEPTH);
+            let problem = format!(
+                "elements nest deeper than the limit of {}",
+                limits::XML_DEPTH
+            );
             return Err(self.error(problem, "check that it is the right file"));
         }
         let mut words = String::with_capacity(tag.len() + 1);
@@ -179,24 +205,38 @@ impl Xml {
         // The check for repeated attributes takes quadratic time.
         for attribute in tag.attributes().with_checks(false) {
             let attribute = attribute.map_err(|error| self.malformed(error.into()))?;
-            let value = attribute.unescape_value().map_err(|error| self.malformed(error))?;
-            words.extend([&String::from_utf8_lossy(attribute.key.as_ref()), "\0", &value, "\0"]);
+            let value = attribute
+                .unescape_value()
+                .map_err(|error| self.malformed(error))?;
+            words.extend([
+                &String::from_utf8_lossy(attribute.key.as_ref()),
+                "\0",
+                &value,
+                "\0",
+            ]);
         }
-        Ok(Element { words, depth: self.depth, line: self.reader.get_ref().text.line_number() })
+        Ok(Element {
+            words,
+            depth: self.depth,
+            line: self.reader.get_ref().text.line_number(),
+        })
     }
 
     fn resolve(&self, reference: &BytesRef, text: &mut String) -> Result<()> {
         let name = String::from_utf8_lossy(reference);
         match (
-            reference.resolve_char_ref().map_err(|error| self.malformed(error))?,
+            reference
+                .resolve_char_ref()
+                .map_err(|error| self.malformed(error))?,
             resolve_xml_entity(&name),
         ) {
             (Some(character), _) => text.push(character),
             (None, Some(predefined)) => text.push_str(predefined),
             (None, None) => {
-                return Err(
-                    self.error(format!("the entity {} is unknown", quoted(&name)), "write its text out")
-                );
+                return Err(self.error(
+                    format!("the entity {} is unknown", quoted(&name)),
+                    "write its text out",
+                ));
             }
         }
         Ok(())
@@ -206,9 +246,16 @@ impl Xml {
         match error {
             quick_xml::Error::Io(error) => Error::io(self.path(), &error),
             error => {
-                let reason: String =
-                    error.to_string().chars().filter(|c| !c.is_control()).take(200).collect();
-                self.error(format!("the XML is malformed or cut short ({reason})"), WRITE_AGAIN)
+                let reason: String = error
+                    .to_string()
+                    .chars()
+                    .filter(|c| !c.is_control())
+                    .take(200)
+                    .collect();
+                self.error(
+                    format!("the XML is malformed or cut short ({reason})"),
+                    WRITE_AGAIN,
+                )
             }
         }
     }

@@ -46,7 +46,9 @@ impl JavaBuild {
         let copy = context.copy;
         let toolbox = Toolbox::new(context.tools, &copy.root, &settings.maven_args)?;
         let memo = copy.scratch.join("build.json");
-        let known = fs::read(&memo).ok().and_then(|bytes| serde_json::from_slice::<Described>(&bytes).ok());
+        let known = fs::read(&memo)
+            .ok()
+            .and_then(|bytes| serde_json::from_slice::<Described>(&bytes).ok());
         let described = match known.filter(|known| known.stamp == stamp(known, context, &toolbox)) {
             Some(known) if copy.updated.is_empty() => known,
             _ => {
@@ -57,28 +59,53 @@ impl JavaBuild {
                 described
             }
         };
-        described.warnings.iter().for_each(|warning| context.progress.warn(warning));
+        described
+            .warnings
+            .iter()
+            .for_each(|warning| context.progress.warn(warning));
         let tests = test_cases(&described, context.selection);
-        let Described { modules, listed, stamp, .. } = described;
+        let Described {
+            modules,
+            listed,
+            stamp,
+            ..
+        } = described;
         let (root, scratch) = (copy.root.clone(), copy.scratch.clone());
-        Ok(Self { toolbox, root, scratch, modules, listed, stamp, tests, no_units: Units::default() })
+        Ok(Self {
+            toolbox,
+            root,
+            scratch,
+            modules,
+            listed,
+            stamp,
+            tests,
+            no_units: Units::default(),
+        })
     }
 
     /// Each existing folder that `pick` takes from the modules, once.
     pub fn folders(&self, pick: impl Fn(&Module) -> &Vec<PathBuf>) -> Vec<&PathBuf> {
         let mut seen = HashSet::new();
-        self.modules.iter().flat_map(pick).filter(|folder| folder.is_dir() && seen.insert(*folder)).collect()
+        self.modules
+            .iter()
+            .flat_map(pick)
+            .filter(|folder| folder.is_dir() && seen.insert(*folder))
+            .collect()
     }
 
     /// The classes under test that match these globs, or all of them, each with its folder.
     pub fn classes_matching(&self, key: &str, globs: &[String]) -> Result<Vec<(&PathBuf, String)>> {
         let wanted = table::class_globs(key, globs)?;
-        let matches =
-            |name: &str| globs.is_empty() || wanted.is_match(name.split('$').next().unwrap_or(name));
+        let matches = |name: &str| {
+            globs.is_empty() || wanted.is_match(name.split('$').next().unwrap_or(name))
+        };
         let folders = self.folders(|module| &module.classes).into_iter();
-        let all =
-            folders.flat_map(|folder| crate::module::classes_in(folder).map(move |(name, _)| (folder, name)));
-        Ok(all.filter(|(_, name)| !name.contains('-') && matches(name)).collect())
+        let all = folders.flat_map(|folder| {
+            crate::module::classes_in(folder).map(move |(name, _)| (folder, name))
+        });
+        Ok(all
+            .filter(|(_, name)| !name.contains('-') && matches(name))
+            .collect())
     }
 
     pub fn sources(&self) -> Sources<'_> {
@@ -96,12 +123,23 @@ impl Suite for JavaBuild {
     }
 
     fn tools(&self) -> BTreeMap<String, String> {
-        let java = self.listed.first().map_or(&self.toolbox.java, |test| &self.modules[test.module].java);
-        let release =
-            java.ancestors().skip(2).take(2).find_map(|home| fs::read_to_string(home.join("release")).ok());
-        let version =
-            release.iter().flat_map(|text| text.lines()).find_map(|line| line.strip_prefix("JAVA_VERSION="));
-        version.map(|version| ("java".to_owned(), version.trim_matches('"').to_owned())).into_iter().collect()
+        let java = self
+            .listed
+            .first()
+            .map_or(&self.toolbox.java, |test| &self.modules[test.module].java);
+        let release = java
+            .ancestors()
+            .skip(2)
+            .take(2)
+            .find_map(|home| fs::read_to_string(home.join("release")).ok());
+        let version = release
+            .iter()
+            .flat_map(|text| text.lines())
+            .find_map(|line| line.strip_prefix("JAVA_VERSION="));
+        version
+            .map(|version| ("java".to_owned(), version.trim_matches('"').to_owned()))
+            .into_iter()
+            .collect()
     }
 
     fn run(&self, order: &[TestId], options: &RunOptions, observer: &dyn Observer) -> Result<()> {
@@ -117,9 +155,10 @@ fn describe(
 ) -> Result<Described> {
     let (root, scratch) = (&context.copy.root, &context.copy.scratch);
     let mut described = match &settings.build {
-        Some(line) => {
-            Described { modules: vec![table::build(toolbox, settings, line)?], ..Described::default() }
-        }
+        Some(line) => Described {
+            modules: vec![table::build(toolbox, settings, line)?],
+            ..Described::default()
+        },
         None if root.join("pom.xml").exists() => {
             table::check_unused(settings)?;
             maven::build(toolbox, scratch, prefetch)?
@@ -132,10 +171,19 @@ fn describe(
     };
     let in_copy = |text: &String| text.replace("{root}", &root.to_string_lossy());
     for (index, module) in described.modules.iter_mut().enumerate() {
-        module.jvm_args.extend(settings.jvm_args.iter().map(in_copy));
-        module.env.extend(settings.env.iter().map(|(name, value)| (name.clone(), in_copy(value))));
+        module
+            .jvm_args
+            .extend(settings.jvm_args.iter().map(in_copy));
+        module.env.extend(
+            settings
+                .env
+                .iter()
+                .map(|(name, value)| (name.clone(), in_copy(value))),
+        );
         module.jvm_per_class = settings.jvm_per_class.unwrap_or(module.jvm_per_class);
-        described.listed.extend(listing::list(toolbox, scratch, index, module)?);
+        described
+            .listed
+            .extend(listing::list(toolbox, scratch, index, module)?);
     }
     let sources = Sources::scan(root, &described.modules);
     for (index, module) in described.modules.iter().enumerate() {
@@ -160,10 +208,15 @@ fn describe(
 /// Covers the project's files, the JDK, the variables that matter, the jars, and foretest's own programs.
 fn stamp(described: &Described, context: Context, toolbox: &Toolbox) -> String {
     let always = ["MAVEN_OPTS", "MAVEN_ARGS", "JAVA_TOOL_OPTIONS"];
-    let names = always.into_iter().chain(described.variables.iter().map(String::as_str));
+    let names = always
+        .into_iter()
+        .chain(described.variables.iter().map(String::as_str));
     let variables: Vec<_> = names.map(std::env::var_os).collect();
     let program = std::env::current_exe().unwrap_or_default();
-    let paths = described.modules.iter().flat_map(|module| module.class_path.iter().chain([&module.runner]));
+    let paths = described
+        .modules
+        .iter()
+        .flat_map(|module| module.class_path.iter().chain([&module.runner]));
     let state = |path: &PathBuf| {
         let meta = path.metadata().ok()?;
         Some(meta.is_file().then(|| (meta.len(), meta.modified().ok())))
@@ -174,8 +227,11 @@ fn stamp(described: &Described, context: Context, toolbox: &Toolbox) -> String {
 
 fn test_cases(described: &Described, selection: &Selection) -> Vec<TestCase> {
     let listed = &described.listed;
-    let ids: HashMap<(usize, &str), usize> =
-        listed.iter().enumerate().map(|(id, test)| ((test.module, test.name.as_str()), id)).collect();
+    let ids: HashMap<(usize, &str), usize> = listed
+        .iter()
+        .enumerate()
+        .map(|(id, test)| ((test.module, test.name.as_str()), id))
+        .collect();
     let mut taken = HashSet::new();
     let name = |test: &Listed| match taken.insert(test.name.clone()) {
         true => test.name.clone(),
@@ -186,7 +242,10 @@ fn test_cases(described: &Described, selection: &Selection) -> Vec<TestCase> {
     let wanted_needs = |test: &Listed| {
         let (mut needs, mut seen, mut open) = (Vec::new(), HashSet::new(), vec![test]);
         while let Some(test) = open.pop() {
-            let direct = test.needs.iter().filter_map(|name| ids.get(&(test.module, name.as_str())));
+            let direct = test
+                .needs
+                .iter()
+                .filter_map(|name| ids.get(&(test.module, name.as_str())));
             for &id in direct.filter(|&&id| seen.insert(id)) {
                 match selection.wants(&names[id]) {
                     true => needs.push(TestId::new(id)),
@@ -197,9 +256,17 @@ fn test_cases(described: &Described, selection: &Selection) -> Vec<TestCase> {
         needs
     };
     let case = |(test, name): (&Listed, &String)| {
-        let files = described.files[test.module].get(class_of(&test.name)).cloned().unwrap_or_default();
+        let files = described.files[test.module]
+            .get(class_of(&test.name))
+            .cloned()
+            .unwrap_or_default();
         let needs = wanted_needs(test);
-        TestCase { name: name.clone(), files, after: needs.clone(), needs }
+        TestCase {
+            name: name.clone(),
+            files,
+            after: needs.clone(),
+            needs,
+        }
     };
     listed.iter().zip(&names).map(case).collect()
 }

@@ -18,14 +18,23 @@ impl<'a> Cursor<'a> {
     }
 
     fn number(&mut self, bytes: usize) -> Option<usize> {
-        Some(self.take(bytes)?.iter().fold(0, |number, &byte| number << 8 | usize::from(byte)))
+        Some(
+            self.take(bytes)?
+                .iter()
+                .fold(0, |number, &byte| number << 8 | usize::from(byte)),
+        )
     }
 
     /// Each attribute's name, as a constant's index, and content.
     fn attributes(&mut self) -> Option<Vec<(usize, &'a [u8])>> {
         let count = self.number(2)?;
         (0..count)
-            .map(|_| Some((self.number(2)?, self.number(4).and_then(|length| self.take(length))?)))
+            .map(|_| {
+                Some((
+                    self.number(2)?,
+                    self.number(4).and_then(|length| self.take(length))?,
+                ))
+            })
             .collect()
     }
 }
@@ -59,9 +68,12 @@ impl<'a> ClassFile<'a> {
                 cursor.attributes()?;
             }
         }
-        let attribute =
-            cursor.attributes()?.into_iter().find(|&(name, _)| texts.get(name) == Some(&&b"SourceFile"[..]));
-        let source = attribute.and_then(|(_, content)| texts.get(Cursor(content).number(2)?).copied());
+        let attribute = cursor
+            .attributes()?
+            .into_iter()
+            .find(|&(name, _)| texts.get(name) == Some(&&b"SourceFile"[..]));
+        let source =
+            attribute.and_then(|(_, content)| texts.get(Cursor(content).number(2)?).copied());
         Some(Self { texts, source })
     }
 }
@@ -70,8 +82,9 @@ impl<'a> ClassFile<'a> {
 pub(crate) fn holds<const N: usize>(entry: &Path, files: [&str; N]) -> [bool; N] {
     let listing = central_directory(entry).unwrap_or_default();
     // A shaded copy has the same path behind a prefix. A name is preceded by a binary offset.
-    let listed =
-        |file: &str| memchr::memmem::find_iter(&listing, file).any(|at| at > 0 && listing[at - 1] != b'/');
+    let listed = |file: &str| {
+        memchr::memmem::find_iter(&listing, file).any(|at| at > 0 && listing[at - 1] != b'/')
+    };
     files.map(|file| listed(file) || entry.join(file).exists())
 }
 

@@ -40,10 +40,17 @@ pub(crate) struct Jvm {
 
 impl Jvm {
     pub(crate) fn start(module: &Module, first_args: &[String], log_path: &Path) -> Result<Self> {
-        let log =
-            File::options().read(true).write(true).create(true).truncate(true).open(log_path).at(log_path)?;
-        let command =
-            Command::shell(REDIRECT).arg("sh").arg(log_path).args(module.launch(first_args, "Runner"));
+        let log = File::options()
+            .read(true)
+            .write(true)
+            .create(true)
+            .truncate(true)
+            .open(log_path)
+            .at(log_path)?;
+        let command = Command::shell(REDIRECT)
+            .arg("sh")
+            .arg(log_path)
+            .args(module.launch(first_args, "Runner"));
         let mut process = module.surround(command).start()?;
         let (input, output) = process.take_pipes().unzip();
         let (sender, records) = mpsc::channel();
@@ -51,9 +58,17 @@ impl Jvm {
             let lines = output
                 .into_iter()
                 .flat_map(|output| BufReader::new(output).lines().map_while(|line| line.ok()));
-            lines.map(|line| wire::fields(&line)).try_for_each(|record| sender.send(record))
+            lines
+                .map(|line| wire::fields(&line))
+                .try_for_each(|record| sender.send(record))
         });
-        let mut jvm = Self { process: Some(process), input, records, log, taken: 0 };
+        let mut jvm = Self {
+            process: Some(process),
+            input,
+            records,
+            log,
+            taken: 0,
+        };
         match jvm.listen(Instant::now(), START_TIME) {
             Heard::Record(_) => Ok(jvm),
             _ => Err(Error::Build(format!(
@@ -75,7 +90,10 @@ impl Jvm {
     pub(crate) fn listen(&mut self, since: Instant, patience: Duration) -> Heard {
         loop {
             let left = patience.saturating_sub(since.elapsed());
-            match self.records.recv_timeout(left.min(Duration::from_millis(250))) {
+            match self
+                .records
+                .recv_timeout(left.min(Duration::from_millis(250)))
+            {
                 Ok(record) if !left.is_zero() => return Heard::Record(record),
                 Err(RecvTimeoutError::Disconnected) => return Heard::Gone,
                 _ if left.is_zero() => return Heard::Silence,

@@ -33,8 +33,16 @@ const TESTNG: &str = "TestNg";
 
 /// Each framework's class in the runner, the file that shows it on a class path, and its sources.
 const FRAMEWORKS: [(&str, &str, &[Source]); 4] = [
-    ("JUnit3", "junit/framework/TestCase.class", &sources!["foretest/runner/JUnit3.java"]),
-    ("JUnit4", "org/junit/runner/JUnitCore.class", &sources!["foretest/runner/JUnit4.java"]),
+    (
+        "JUnit3",
+        "junit/framework/TestCase.class",
+        &sources!["foretest/runner/JUnit3.java"],
+    ),
+    (
+        "JUnit4",
+        "org/junit/runner/JUnitCore.class",
+        &sources!["foretest/runner/JUnit4.java"],
+    ),
     (
         "JUnitPlatform",
         "org/junit/platform/launcher/Launcher.class",
@@ -74,12 +82,20 @@ impl Listed {
 
     /// The tests that must have passed for its framework to run it.
     pub(crate) fn prerequisites(&self) -> &[String] {
-        if self.has_suite() { &self.selectors } else { &[] }
+        if self.has_suite() {
+            &self.selectors
+        } else {
+            &[]
+        }
     }
 
     /// The class that has to be loaded to reach it.
     pub fn home(&self) -> &str {
-        if self.has_suite() { class_of(&self.name) } else { &self.root }
+        if self.has_suite() {
+            class_of(&self.name)
+        } else {
+            &self.root
+        }
     }
 }
 
@@ -90,23 +106,41 @@ pub(crate) fn list(
     index: usize,
     module: &mut Module,
 ) -> Result<Vec<Listed>> {
-    if !module.scan.iter().any(|(key, _)| key == "class" || key == "suite") {
+    if !module
+        .scan
+        .iter()
+        .any(|(key, _)| key == "class" || key == "suite")
+    {
         return Ok(Vec::new());
     }
     compile_runner(toolbox, module)?;
-    let (settings, output) = (scratch.join(format!("settings-{index}")), scratch.join("tests"));
-    let lines: String = module.scan.iter().map(|(key, value)| wire::line([key, value])).collect();
+    let (settings, output) = (
+        scratch.join(format!("settings-{index}")),
+        scratch.join("tests"),
+    );
+    let lines: String = module
+        .scan
+        .iter()
+        .map(|(key, value)| wire::line([key, value]))
+        .collect();
     fs::write(&settings, lines).at(&settings)?;
     fs::write(&output, "").at(&output)?;
     fs::create_dir_all(&module.dir).at(&module.dir)?;
-    module.jvm_args.push(format!("-Dforetest.settings={}", settings.display()));
+    module
+        .jvm_args
+        .push(format!("-Dforetest.settings={}", settings.display()));
     let words = module.launch(&["-XX:TieredStopAtLevel=1".into()], "Lister");
-    let lister = module.surround(Command::new(&words[0])).args(&words[1..]).arg(&output);
+    let lister = module
+        .surround(Command::new(&words[0]))
+        .args(&words[1..])
+        .arg(&output);
     let what = format!("could not list the tests of {}", module.name);
     build_step(&what, &lister.timeout(PATIENCE))?;
     let mut records = wire::read(&output)?;
     if records.pop().is_none_or(|last| last != ["end"]) {
-        return Err(Error::Build(format!("{what}: a parameter source or suite() method ended the JVM")));
+        return Err(Error::Build(format!(
+            "{what}: a parameter source or suite() method ended the JVM"
+        )));
     }
     let listed = |record: Vec<String>| {
         let ([name, framework, root, count], rest) = record.split_first_chunk()?;
@@ -121,12 +155,20 @@ pub(crate) fn list(
             needs: needs.to_vec(),
         })
     };
-    records.into_iter().map(listed).collect::<Option<_>>().ok_or(Error::Build(what))
+    records
+        .into_iter()
+        .map(listed)
+        .collect::<Option<_>>()
+        .ok_or(Error::Build(what))
 }
 
 fn compile_runner(toolbox: &Toolbox, module: &mut Module) -> Result<()> {
     let markers = FRAMEWORKS.map(|(_, marker, _)| marker);
-    let held: Vec<[bool; 4]> = module.class_path.iter().map(|entry| holds(entry, markers)).collect();
+    let held: Vec<[bool; 4]> = module
+        .class_path
+        .iter()
+        .map(|entry| holds(entry, markers))
+        .collect();
     let (mut sources, mut jars) = ([&RUNNER[..], &[WIRE]].concat(), Vec::new());
     for (place, (name, _, own)) in FRAMEWORKS.into_iter().enumerate() {
         if let Some(jar) = held.iter().position(|held| held[place]) {
@@ -156,7 +198,8 @@ pub(crate) struct TestClasses(HashMap<String, (String, Vec<String>)>);
 
 impl TestClasses {
     pub(crate) fn read(module: &Module, all: &[Module], sources: &Sources) -> Result<Self> {
-        let is_tests = |entry: &&PathBuf| all.iter().any(|other| other.test_classes.contains(entry));
+        let is_tests =
+            |entry: &&PathBuf| all.iter().any(|other| other.test_classes.contains(entry));
         let mut files = HashMap::new();
         for folder in module.class_path.iter().filter(is_tests) {
             for (name, file) in classes_in(folder) {
@@ -166,22 +209,39 @@ impl TestClasses {
         let mut classes = HashMap::new();
         for (name, (folder, file)) in &files {
             let bytes = fs::read(file).at(file)?;
-            let Some(class) = ClassFile::parse(&bytes) else { continue };
-            let source = sources.of(folder, name, class.source.map(String::from_utf8_lossy).as_deref());
+            let Some(class) = ClassFile::parse(&bytes) else {
+                continue;
+            };
+            let source = sources.of(
+                folder,
+                name,
+                class.source.map(String::from_utf8_lossy).as_deref(),
+            );
             let mentioned = class.texts.iter().flat_map(|text| class_names(text));
-            classes
-                .insert(name.clone(), (source, mentioned.filter(|name| files.contains_key(name)).collect()));
+            classes.insert(
+                name.clone(),
+                (
+                    source,
+                    mentioned.filter(|name| files.contains_key(name)).collect(),
+                ),
+            );
         }
         Ok(Self(classes))
     }
 
     /// The sources of a class and of all test classes that it reaches: parents, helpers, extensions.
     pub(crate) fn files_of(&self, class: &str) -> BTreeSet<&str> {
-        let (mut seen, mut files, mut open) = (BTreeSet::from([class]), BTreeSet::new(), vec![class]);
+        let (mut seen, mut files, mut open) =
+            (BTreeSet::from([class]), BTreeSet::new(), vec![class]);
         while let Some(class) = open.pop() {
             if let Some((source, mentioned)) = self.0.get(class) {
                 files.insert(source.as_str());
-                open.extend(mentioned.iter().map(String::as_str).filter(|name| seen.insert(name)));
+                open.extend(
+                    mentioned
+                        .iter()
+                        .map(String::as_str)
+                        .filter(|name| seen.insert(name)),
+                );
             }
         }
         files
@@ -195,9 +255,13 @@ impl TestClasses {
 /// All that could be a class's name in a constant, be that a name, a descriptor or a string.
 fn class_names(text: &[u8]) -> Vec<String> {
     let mut names = Vec::new();
-    for word in text.split(|byte| b"();<>[:# ".contains(byte)).filter(|word| !word.is_empty()) {
+    for word in text
+        .split(|byte| b"();<>[:# ".contains(byte))
+        .filter(|word| !word.is_empty())
+    {
         let word = String::from_utf8_lossy(word).replace('/', ".");
-        let described = word.trim_start_matches(['B', 'C', 'D', 'F', 'I', 'J', 'S', 'Z', '+', '-', '*']);
+        let described =
+            word.trim_start_matches(['B', 'C', 'D', 'F', 'I', 'J', 'S', 'Z', '+', '-', '*']);
         names.extend(described.strip_prefix('L').map(str::to_owned));
         names.push(word);
     }

@@ -36,26 +36,50 @@ impl Module {
     pub(crate) fn launch(&self, first_args: &[String], program: &str) -> Vec<std::ffi::OsString> {
         let mut words = vec![self.java.clone().into_os_string()];
         words.extend(first_args.iter().chain(&self.jvm_args).map(Into::into));
-        words.extend(["-cp".into(), join_paths(self.class_path.iter().chain([&self.runner]))]);
+        words.extend([
+            "-cp".into(),
+            join_paths(self.class_path.iter().chain([&self.runner])),
+        ]);
         words.push(format!("foretest.runner.{program}").into());
         words
     }
 
     /// `command` in the tests' folder, with their variables.
     pub fn surround(&self, command: Command) -> Command {
-        self.hidden_env.iter().fold(command, Command::env_remove).dir(&self.dir).envs(&self.env)
+        self.hidden_env
+            .iter()
+            .fold(command, Command::env_remove)
+            .dir(&self.dir)
+            .envs(&self.env)
     }
 
-    pub(crate) fn add_scan(&mut self, key: &str, values: impl IntoIterator<Item = impl Into<String>>) {
-        self.scan.extend(values.into_iter().map(|value| (key.to_owned(), value.into())));
+    pub(crate) fn add_scan(
+        &mut self,
+        key: &str,
+        values: impl IntoIterator<Item = impl Into<String>>,
+    ) {
+        self.scan.extend(
+            values
+                .into_iter()
+                .map(|value| (key.to_owned(), value.into())),
+        );
     }
 }
 
 /// The classes in a folder, by name, with their files.
 pub(crate) fn classes_in(folder: &Path) -> impl Iterator<Item = (String, PathBuf)> {
-    walkdir::WalkDir::new(folder).sort_by_file_name().into_iter().flatten().filter_map(move |entry| {
-        let name =
-            entry.path().strip_prefix(folder).ok()?.to_str()?.strip_suffix(".class")?.replace('/', ".");
-        Some((name, entry.into_path()))
-    })
+    walkdir::WalkDir::new(folder)
+        .sort_by_file_name()
+        .into_iter()
+        .flatten()
+        .filter_map(move |entry| {
+            let name = entry
+                .path()
+                .strip_prefix(folder)
+                .ok()?
+                .to_str()?
+                .strip_suffix(".class")?
+                .replace('/', ".");
+            Some((name, entry.into_path()))
+        })
 }

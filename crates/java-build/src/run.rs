@@ -67,8 +67,17 @@ impl JavaBuild {
     ) -> Result<()> {
         let (queue, unmeasured, idle) = (order.iter().copied().collect(), Vec::new(), Vec::new());
         let (allowed, not_passed) = Default::default();
-        let mut run =
-            Run { build: self, options, observer, meter, queue, allowed, not_passed, unmeasured, idle };
+        let mut run = Run {
+            build: self,
+            options,
+            observer,
+            meter,
+            queue,
+            allowed,
+            not_passed,
+            unmeasured,
+            idle,
+        };
         while let Some(&first) = run.queue.front() {
             if run.allow(first) {
                 run.start_with(first)?;
@@ -102,7 +111,9 @@ impl<'a> Run<'a> {
 
     fn unmet_prerequisite(&self, test: TestId) -> Option<&'a String> {
         let test = self.listed(test);
-        test.prerequisites().iter().find(|name| self.not_passed.contains(&(test.module, name.as_str())))
+        test.prerequisites()
+            .iter()
+            .find(|name| self.not_passed.contains(&(test.module, name.as_str())))
     }
 
     /// Runs the batch that begins with `first`, as far as its JVM lives.
@@ -111,7 +122,11 @@ impl<'a> Run<'a> {
             let output = format!("It depends on {name}, which did not pass.\n");
             return self.end(
                 first,
-                TestEnd { outcome: Outcome::Skipped, seconds: 0.0, output },
+                TestEnd {
+                    outcome: Outcome::Skipped,
+                    seconds: 0.0,
+                    output,
+                },
                 Reached::Nothing,
             );
         }
@@ -127,7 +142,11 @@ impl<'a> Run<'a> {
         let mut jvm = self.jvm_for(head)?;
         for test in batch.iter().map(|&test| self.listed(test)) {
             let selectors = test.selectors.iter().map(String::as_str);
-            jvm.say(&wire::line(["test", &test.name, &test.root].into_iter().chain(selectors)));
+            jvm.say(&wire::line(
+                ["test", &test.name, &test.root]
+                    .into_iter()
+                    .chain(selectors),
+            ));
         }
         jvm.say(&wire::line(["run", &head.framework]));
         if self.follow(&mut jvm, &batch)? {
@@ -138,7 +157,11 @@ impl<'a> Run<'a> {
 
     fn jvm_for(&mut self, test: &Listed) -> Result<Jvm> {
         let module = &self.build.modules[test.module];
-        if let Some(place) = self.idle.iter().position(|&(module, ..)| module == test.module) {
+        if let Some(place) = self
+            .idle
+            .iter()
+            .position(|&(module, ..)| module == test.module)
+        {
             let (_, last_class, jvm) = self.idle.remove(place);
             if !module.jvm_per_class || last_class == test.home() {
                 return Ok(jvm);
@@ -147,21 +170,40 @@ impl<'a> Run<'a> {
         if self.idle.len() > IDLE_JVMS {
             self.idle.remove(0);
         }
-        let args = self.meter.as_ref().map(|meter| meter.jvm_args()).unwrap_or_default();
-        Jvm::start(module, &args, &self.build.scratch.join(format!("output-{}", test.module)))
+        let args = self
+            .meter
+            .as_ref()
+            .map(|meter| meter.jvm_args())
+            .unwrap_or_default();
+        Jvm::start(
+            module,
+            &args,
+            &self.build.scratch.join(format!("output-{}", test.module)),
+        )
     }
 
     /// Hears the batch out. Returns whether the JVM can take another.
     fn follow(&mut self, jvm: &mut Jvm, batch: &[TestId]) -> Result<bool> {
         let (mut current, mut since) = (None, Instant::now());
-        let garbled =
-            |record: &[String]| Error::Build(format!("the test JVM said {record:?}, which makes no sense"));
+        let garbled = |record: &[String]| {
+            Error::Build(format!(
+                "the test JVM said {record:?}, which makes no sense"
+            ))
+        };
         loop {
             let record = match jvm.listen(since, self.options.timeout) {
                 Heard::Record(record) => record,
-                heard => return self.blame(jvm, batch, current, since, heard).map(|()| false),
+                heard => {
+                    return self
+                        .blame(jvm, batch, current, since, heard)
+                        .map(|()| false);
+                }
             };
-            let test = || record.get(1).and_then(|place| batch.get(place.parse::<usize>().ok()?).copied());
+            let test = || {
+                record
+                    .get(1)
+                    .and_then(|place| batch.get(place.parse::<usize>().ok()?).copied())
+            };
             let test = || test().ok_or_else(|| garbled(&record));
             match record.iter().map(String::as_str).collect::<Vec<_>>()[..] {
                 ["start", _] if !self.allow(test()?) => return Ok(false),
@@ -171,13 +213,28 @@ impl<'a> Run<'a> {
                 }
                 ["own", _, supplied] => self.record(Owner::Test(test()?), supplied),
                 ["set-up", class, supplied] => {
-                    self.record(Owner::SetUp(self.listed(batch[0]).module, class.to_owned()), supplied);
+                    self.record(
+                        Owner::SetUp(self.listed(batch[0]).module, class.to_owned()),
+                        supplied,
+                    );
                 }
                 ["end", _, outcome, nanos, ran, trace] => {
                     let outcome = outcome.parse().map_err(|_| garbled(&record))?;
                     let seconds = nanos.parse::<f64>().map_err(|_| garbled(&record))? / 1e9;
-                    let end = TestEnd { outcome, seconds, output: jvm.take_output() + trace };
-                    self.end(test()?, end, if ran == "true" { Reached::End } else { Reached::Nothing })?;
+                    let end = TestEnd {
+                        outcome,
+                        seconds,
+                        output: jvm.take_output() + trace,
+                    };
+                    self.end(
+                        test()?,
+                        end,
+                        if ran == "true" {
+                            Reached::End
+                        } else {
+                            Reached::Nothing
+                        },
+                    )?;
                     (current, since) = (None, Instant::now());
                 }
                 ["done"] => return Ok(true),
@@ -196,19 +253,31 @@ impl<'a> Run<'a> {
         heard: Heard,
     ) -> Result<()> {
         let seconds = since.elapsed().as_secs_f64();
-        let ending = if matches!(heard, Heard::Gone) { jvm.ending() } else { Some(Ending::TimedOut) };
+        let ending = if matches!(heard, Heard::Gone) {
+            jvm.ending()
+        } else {
+            Some(Ending::TimedOut)
+        };
         jvm.kill();
         let (outcome, why) = match ending {
-            Some(Ending::TimedOut) => (Outcome::Timeout, format!("It was stopped after {seconds:.0} s.")),
-            Some(Ending::Exited(code)) => {
-                (Outcome::Failed, format!("The JVM exited with code {code} during it."))
-            }
+            Some(Ending::TimedOut) => (
+                Outcome::Timeout,
+                format!("It was stopped after {seconds:.0} s."),
+            ),
+            Some(Ending::Exited(code)) => (
+                Outcome::Failed,
+                format!("The JVM exited with code {code} during it."),
+            ),
             _ => (Outcome::Failed, "The JVM crashed during it.".to_owned()),
         };
         let next = || batch.iter().copied().find(|test| self.queue.contains(test));
         match current.or_else(next).filter(|&test| self.allow(test)) {
             Some(test) => {
-                let end = TestEnd { outcome, seconds, output: format!("{}{why}\n", jvm.take_output()) };
+                let end = TestEnd {
+                    outcome,
+                    seconds,
+                    output: format!("{}{why}\n", jvm.take_output()),
+                };
                 self.end(test, end, Reached::Unknown)
             }
             None => Ok(()),
@@ -225,30 +294,49 @@ impl<'a> Run<'a> {
         self.dequeue(test);
         self.allowed.remove(&test);
         if end.outcome != Outcome::Passed {
-            self.not_passed.insert((self.listed(test).module, &self.listed(test).name));
+            self.not_passed
+                .insert((self.listed(test).module, &self.listed(test).name));
         }
-        self.unmeasured.extend(self.meter.is_some().then_some((test, reached)));
+        self.unmeasured
+            .extend(self.meter.is_some().then_some((test, reached)));
         self.observer.ended(test, end)
     }
 
     /// Reports the coverage of the tests that share no set-up with any that is still to run.
     fn measure_settled(&mut self) -> Result<()> {
-        let Some(meter) = &mut self.meter else { return Ok(()) };
+        let Some(meter) = &mut self.meter else {
+            return Ok(());
+        };
         let listed = &self.build.listed;
         let widest_set_up = |test: TestId| {
             let test = &listed[test.index()];
-            (test.module, if test.has_suite() { "" } else { class_of(&test.name) })
+            (
+                test.module,
+                if test.has_suite() {
+                    ""
+                } else {
+                    class_of(&test.name)
+                },
+            )
         };
         let mut open: HashMap<_, bool> = HashMap::new();
         for (test, reached) in std::mem::take(&mut self.unmeasured) {
             let (module, widest) = widest_set_up(test);
-            let is_open = || self.queue.iter().any(|&queued| widest_set_up(queued) == (module, widest));
+            let is_open = || {
+                self.queue
+                    .iter()
+                    .any(|&queued| widest_set_up(queued) == (module, widest))
+            };
             if *open.entry((module, widest)).or_insert_with(is_open) {
                 self.unmeasured.push((test, reached));
                 continue;
             }
             let set_up = |class: &str| Owner::SetUp(module, class.to_owned());
-            let owners = [Owner::Test(test), set_up(class_of(&listed[test.index()].name)), set_up(widest)];
+            let owners = [
+                Owner::Test(test),
+                set_up(class_of(&listed[test.index()].name)),
+                set_up(widest),
+            ];
             let coverage = match reached {
                 Reached::Nothing => Coverage::Known(Covered::default()),
                 Reached::Unknown => Coverage::Unknown,

@@ -13,12 +13,21 @@ pub struct Sources<'a> {
 
 impl<'a> Sources<'a> {
     pub(crate) fn scan(root: &'a Path, modules: &'a [Module]) -> Self {
-        let outputs: Vec<&PathBuf> =
-            modules.iter().flat_map(|module| module.classes.iter().chain(&module.test_classes)).collect();
+        let outputs: Vec<&PathBuf> = modules
+            .iter()
+            .flat_map(|module| module.classes.iter().chain(&module.test_classes))
+            .collect();
         let mut by_name: HashMap<String, Vec<PathBuf>> = HashMap::new();
-        for entry in walkdir::WalkDir::new(root).sort_by_file_name().into_iter().flatten() {
+        for entry in walkdir::WalkDir::new(root)
+            .sort_by_file_name()
+            .into_iter()
+            .flatten()
+        {
             let name = entry.file_name().to_string_lossy().into_owned();
-            if [".java", ".kt", ".groovy", ".scala"].iter().any(|end| name.ends_with(end)) {
+            if [".java", ".kt", ".groovy", ".scala"]
+                .iter()
+                .any(|end| name.ends_with(end))
+            {
                 by_name.entry(name).or_default().push(entry.into_path());
             }
         }
@@ -26,7 +35,11 @@ impl<'a> Sources<'a> {
         for paths in by_name.values_mut() {
             paths.sort_by_key(|path| outputs.iter().any(|output| path.starts_with(output)));
         }
-        Self { root, modules, by_name }
+        Self {
+            root,
+            modules,
+            by_name,
+        }
     }
 
     /// The path from the project's root for the class `a.b.C` in `folder`, given the name of its source file if
@@ -36,14 +49,27 @@ impl<'a> Sources<'a> {
         let outermost = simple.split('$').next().unwrap_or(simple);
         let file = file.map_or_else(|| format!("{outermost}.java"), str::to_owned);
         let implied = Path::new(&package.replace('.', "/")).join(&file);
-        let owns =
-            |module: &&Module| module.classes.iter().chain(&module.test_classes).any(|own| own == folder);
-        let roots = self.modules.iter().find(owns).map_or(&[][..], |module| &module.source_roots);
+        let owns = |module: &&Module| {
+            module
+                .classes
+                .iter()
+                .chain(&module.test_classes)
+                .any(|own| own == folder)
+        };
+        let roots = self
+            .modules
+            .iter()
+            .find(owns)
+            .map_or(&[][..], |module| &module.source_roots);
         let candidates = self.by_name.get(&file).into_iter().flatten();
         let best = candidates.min_by_key(|path| {
             let root = roots.iter().position(|root| path.starts_with(root));
             let exact = roots.iter().any(|root| root.join(&implied) == **path);
-            let shared = path.components().zip(folder.components()).take_while(|(a, b)| a == b).count();
+            let shared = path
+                .components()
+                .zip(folder.components())
+                .take_while(|(a, b)| a == b)
+                .count();
             (
                 !exact,
                 !path.ends_with(&implied),

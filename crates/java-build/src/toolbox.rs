@@ -10,7 +10,11 @@ use foretest_suite::{Error, Result, build_step};
 use crate::{maven, wire};
 
 /// Options for a JVM that has only seconds of work to do.
-pub const QUICK_JVM: [&str; 3] = ["-XX:TieredStopAtLevel=1", "-XX:+UseSerialGC", "-XX:-UsePerfData"];
+pub const QUICK_JVM: [&str; 3] = [
+    "-XX:TieredStopAtLevel=1",
+    "-XX:+UseSerialGC",
+    "-XX:-UsePerfData",
+];
 
 /// A file that ships inside the binary: its path on the class path, and its text.
 pub type Source = (&'static str, &'static str);
@@ -48,7 +52,12 @@ impl Toolbox {
         let java = javac.canonicalize().at(&javac)?.with_file_name("java");
         let folder = tools.join("java");
         fs::create_dir_all(&folder).at(&folder)?;
-        Ok(Self { folder, root: root.to_owned(), maven_args: maven_args.to_vec(), java })
+        Ok(Self {
+            folder,
+            root: root.to_owned(),
+            maven_args: maven_args.to_vec(),
+            java,
+        })
     }
 
     /// Compiles `sources` for Java 8, once for each `key`, and returns the folder of the classes.
@@ -60,7 +69,9 @@ impl Toolbox {
         class_path: &[PathBuf],
         key: &[PathBuf],
     ) -> Result<PathBuf> {
-        let folder = self.folder.join(format!("{name}-{}", digest(&(sources, key))));
+        let folder = self
+            .folder
+            .join(format!("{name}-{}", digest(&(sources, key))));
         if folder.exists() {
             return Ok(folder);
         }
@@ -84,11 +95,14 @@ impl Toolbox {
             .dir(&draft);
         for (path, text) in sources {
             let file = draft.join(path);
-            fs::create_dir_all(file.with_file_name("")).and_then(|()| fs::write(&file, text)).at(&file)?;
+            fs::create_dir_all(file.with_file_name(""))
+                .and_then(|()| fs::write(&file, text))
+                .at(&file)?;
             javac = javac.args(path.ends_with(".java").then_some(path));
         }
-        let what =
-            format!("foretest's {name} does not compile here; docs/java.md lists the supported versions");
+        let what = format!(
+            "foretest's {name} does not compile here; docs/java.md lists the supported versions"
+        );
         build_step(&what, &javac)?;
         // Another foretest that shares the folder may have been quicker.
         if let Err(error) = fs::rename(&draft, &folder) {
@@ -101,7 +115,12 @@ impl Toolbox {
     }
 
     /// The jars that the configuration gives under `key`, or else those of `coordinates` through Maven.
-    pub fn jars(&self, key: &str, configured: &[String], coordinates: &str) -> Result<Vec<PathBuf>> {
+    pub fn jars(
+        &self,
+        key: &str,
+        configured: &[String],
+        coordinates: &str,
+    ) -> Result<Vec<PathBuf>> {
         match configured {
             [] => self.fetch(coordinates),
             _ => crate::table::expand_all(&self.root, key, configured),
@@ -113,7 +132,8 @@ impl Toolbox {
         if self.fetched(coordinates).is_none() {
             maven::fetch(self, coordinates)?;
         }
-        self.fetched(coordinates).ok_or_else(|| Error::Build(format!("Maven did not fetch {coordinates}")))
+        self.fetched(coordinates)
+            .ok_or_else(|| Error::Build(format!("Maven did not fetch {coordinates}")))
     }
 
     pub(crate) fn fetched(&self, coordinates: &str) -> Option<Vec<PathBuf>> {
@@ -133,5 +153,9 @@ pub(crate) fn digest(value: &impl std::fmt::Debug) -> String {
 
 /// A class path as one argument.
 pub fn join_paths<'a>(paths: impl IntoIterator<Item = &'a PathBuf>) -> OsString {
-    paths.into_iter().map(|path| path.as_os_str()).collect::<Vec<_>>().join(":".as_ref())
+    paths
+        .into_iter()
+        .map(|path| path.as_os_str())
+        .collect::<Vec<_>>()
+        .join(":".as_ref())
 }

@@ -9,9 +9,18 @@ use foretest_suite::Result;
 /// One record with its line end.
 pub fn line(fields: impl IntoIterator<Item = impl AsRef<str>>) -> String {
     let escape = |field: &str| {
-        field.replace('\\', "\\\\").replace('\t', "\\t").replace('\n', "\\n").replace('\r', "\\r")
+        field
+            .replace('\\', "\\\\")
+            .replace('\t', "\\t")
+            .replace('\n', "\\n")
+            .replace('\r', "\\r")
     };
-    fields.into_iter().map(|field| escape(field.as_ref())).collect::<Vec<_>>().join("\t") + "\n"
+    fields
+        .into_iter()
+        .map(|field| escape(field.as_ref()))
+        .collect::<Vec<_>>()
+        .join("\t")
+        + "\n"
 }
 
 /// A record of a key and a path.
@@ -42,7 +51,10 @@ fn unescape(field: &str) -> String {
 }
 
 pub fn read(path: &Path) -> Result<Vec<Vec<String>>> {
-    Ok(String::from_utf8_lossy(&fs::read(path).at(path)?).lines().map(fields).collect())
+    Ok(String::from_utf8_lossy(&fs::read(path).at(path)?)
+        .lines()
+        .map(fields)
+        .collect())
 }
 
 #[cfg(test)]

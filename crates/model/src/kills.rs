@@ -55,6 +55,9 @@ impl KillMatrix {
     }
 
     pub fn count(&self, status: MutantStatus) -> usize {
-        self.mutants.iter().filter(|mutant| mutant.status == status).count()
+        self.mutants
+            .iter()
+            .filter(|mutant| mutant.status == status)
+            .count()
     }
 }

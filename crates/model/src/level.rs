@@ -22,7 +22,9 @@ pub fn class_of(test: &str) -> &str {
 }
 
 /// The classes in order of first appearance, and the class of each test.
-pub(crate) fn group_by_class<'a>(tests: impl Iterator<Item = &'a str>) -> (Vec<String>, Vec<TestId>) {
+pub(crate) fn group_by_class<'a>(
+    tests: impl Iterator<Item = &'a str>,
+) -> (Vec<String>, Vec<TestId>) {
     let mut classes = Vec::new();
     let mut positions = HashMap::new();
     let membership = tests

@@ -14,17 +14,27 @@ pub enum OrderingError {
     #[error("the suite has no test {name:?}")]
     Unknown { name: String, place: usize },
     #[error("test {name:?} comes twice, at places {first} and {place}")]
-    Repeated { name: String, first: usize, place: usize },
+    Repeated {
+        name: String,
+        first: usize,
+        place: usize,
+    },
     #[error("test {name:?} is missing ({missing} of {tests} tests are)")]
-    Missing { name: String, missing: usize, tests: usize },
+    Missing {
+        name: String,
+        missing: usize,
+        tests: usize,
+    },
 }
 
 impl Ordering {
     /// `None` unless `tests` holds each of `0..tests.len()` once.
     pub fn new(tests: Vec<TestId>) -> Option<Self> {
         let mut seen = vec![false; tests.len()];
-        let is_first =
-            |test: &TestId| seen.get_mut(test.index()).is_some_and(|seen| !std::mem::replace(seen, true));
+        let is_first = |test: &TestId| {
+            seen.get_mut(test.index())
+                .is_some_and(|seen| !std::mem::replace(seen, true))
+        };
         tests.iter().all(is_first).then_some(Self(tests))
     }
 
@@ -40,10 +50,17 @@ impl Ordering {
         let mut tests = Vec::with_capacity(order.len());
         for (name, place) in order.iter().zip(1..) {
             let Some(&id) = ids.get(name.as_str()) else {
-                return Err(OrderingError::Unknown { name: name.clone(), place });
+                return Err(OrderingError::Unknown {
+                    name: name.clone(),
+                    place,
+                });
             };
             if let Some(first) = places[id].replace(place) {
-                return Err(OrderingError::Repeated { name: name.clone(), first, place });
+                return Err(OrderingError::Repeated {
+                    name: name.clone(),
+                    first,
+                    place,
+                });
             }
             tests.push(TestId::new(id));
         }

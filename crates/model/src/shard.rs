@@ -13,7 +13,9 @@ pub struct Shard {
 
 impl Shard {
     pub fn new(number: usize, count: usize) -> Option<Self> {
-        (1..=count).contains(&number).then_some(Self { number, count })
+        (1..=count)
+            .contains(&number)
+            .then_some(Self { number, count })
     }
 
     pub fn number(self) -> usize {
@@ -50,7 +52,9 @@ impl FromStr for Shard {
     fn from_str(text: &str) -> Result<Self, String> {
         text.split_once('/')
             .and_then(|(number, count)| Self::new(number.parse().ok()?, count.parse().ok()?))
-            .ok_or_else(|| format!("{text:?} is not a shard: write K/N with K from 1 to N, such as 2/8"))
+            .ok_or_else(|| {
+                format!("{text:?} is not a shard: write K/N with K from 1 to N, such as 2/8")
+            })
     }
 }
 

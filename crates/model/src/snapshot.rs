@@ -51,7 +51,12 @@ pub struct Test {
 impl Test {
     /// A test of which only the name is known.
     pub fn unknown(name: impl Into<String>) -> Self {
-        Self { name: name.into(), outcome: None, seconds: None, coverage: Coverage::Unknown }
+        Self {
+            name: name.into(),
+            outcome: None,
+            seconds: None,
+            coverage: Coverage::Unknown,
+        }
     }
 
     /// Makes this test stand for `other` too.
@@ -59,7 +64,9 @@ impl Test {
         self.outcome = self.outcome.max(other.outcome);
         self.seconds = self.seconds.zip(other.seconds).map(|(a, b)| a + b);
         let both = self.coverage.known().zip(other.coverage.known());
-        self.coverage = both.map(|(a, b)| Covered::from_fn(|g| a[g].union(&b[g]))).into();
+        self.coverage = both
+            .map(|(a, b)| Covered::from_fn(|g| a[g].union(&b[g])))
+            .into();
     }
 }
 
@@ -97,7 +104,11 @@ impl Matching {
     pub fn of(old: &[String], new: &[String]) -> Self {
         let known: HashSet<&String> = old.iter().collect();
         let kept = new.iter().filter(|name| known.contains(name)).count();
-        Self { kept, new: new.len() - kept, removed: old.len() - kept }
+        Self {
+            kept,
+            new: new.len() - kept,
+            removed: old.len() - kept,
+        }
     }
 }
 
@@ -114,7 +125,10 @@ impl Snapshot {
     /// `None` if the granularity was not measured.
     pub fn matrix(&self, granularity: Granularity) -> Option<CoverageMatrix> {
         let units = self.units[granularity].as_ref()?.len();
-        let rows = self.tests.iter().map(|test| test.coverage.map(|covered| covered[granularity].clone()));
+        let rows = self
+            .tests
+            .iter()
+            .map(|test| test.coverage.map(|covered| covered[granularity].clone()));
         Some(CoverageMatrix::new(units, rows.collect()))
     }
 
@@ -122,7 +136,9 @@ impl Snapshot {
     pub fn into_matrix(self, granularity: Granularity) -> Option<CoverageMatrix> {
         let units = self.units[granularity].as_ref()?.len();
         let rows = self.tests.into_iter().map(|test| match test.coverage {
-            Coverage::Known(mut covered) => Coverage::Known(std::mem::take(&mut covered[granularity])),
+            Coverage::Known(mut covered) => {
+                Coverage::Known(std::mem::take(&mut covered[granularity]))
+            }
             Coverage::Unknown => Coverage::Unknown,
         });
         Some(CoverageMatrix::new(units, rows.collect()))
@@ -130,16 +146,26 @@ impl Snapshot {
 
     /// The granularities that were measured.
     pub fn granularities(&self) -> Vec<Granularity> {
-        Granularity::ALL.into_iter().filter(|&granularity| self.units[granularity].is_some()).collect()
+        Granularity::ALL
+            .into_iter()
+            .filter(|&granularity| self.units[granularity].is_some())
+            .collect()
     }
 
     /// Adds the granularities, outcomes and durations that only `other` has. Both have the same tests, in order.
     pub fn with_granularities_of(mut self, mut other: Self) -> Self {
-        let added: Vec<Granularity> =
-            Granularity::ALL.into_iter().filter(|&g| self.units[g].is_none()).collect();
-        added.iter().for_each(|&granularity| self.units[granularity] = other.units[granularity].take());
+        let added: Vec<Granularity> = Granularity::ALL
+            .into_iter()
+            .filter(|&g| self.units[g].is_none())
+            .collect();
+        added
+            .iter()
+            .for_each(|&granularity| self.units[granularity] = other.units[granularity].take());
         for (test, other) in self.tests.iter_mut().zip(other.tests) {
-            (test.outcome, test.seconds) = (test.outcome.or(other.outcome), test.seconds.or(other.seconds));
+            (test.outcome, test.seconds) = (
+                test.outcome.or(other.outcome),
+                test.seconds.or(other.seconds),
+            );
             match (&mut test.coverage, other.coverage) {
                 (Coverage::Known(covered), Coverage::Known(mut more)) => {
                     added.iter().for_each(|&granularity| {
@@ -157,25 +183,47 @@ impl Snapshot {
         if level == Level::Method {
             return self;
         }
-        let (names, class_of_test) = group_by_class(self.tests.iter().map(|test| test.name.as_str()));
+        let (names, class_of_test) =
+            group_by_class(self.tests.iter().map(|test| test.name.as_str()));
         let mut classes: Vec<Test> = Vec::with_capacity(names.len());
-        for (test, class) in std::mem::take(&mut self.tests).into_iter().zip(class_of_test) {
+        for (test, class) in std::mem::take(&mut self.tests)
+            .into_iter()
+            .zip(class_of_test)
+        {
             match classes.get_mut(class.index()) {
                 Some(class) => class.absorb(&test),
-                None => classes.push(Test { name: names[class.index()].clone(), ..test }),
+                None => classes.push(Test {
+                    name: names[class.index()].clone(),
+                    ..test
+                }),
             }
         }
-        Self { tests: classes, ..self }
+        Self {
+            tests: classes,
+            ..self
+        }
     }
 
     /// This coverage for the tests of another version: removed tests drop out, new ones are unknown.
     pub fn for_tests(mut self, names: &[String]) -> (Self, Matching) {
         let before = self.tests.len();
-        let mut old: HashMap<String, Test> =
-            self.tests.drain(..).map(|test| (test.name.clone(), test)).collect();
-        self.tests =
-            names.iter().map(|name| old.remove(name).unwrap_or_else(|| Test::unknown(name))).collect();
+        let mut old: HashMap<String, Test> = self
+            .tests
+            .drain(..)
+            .map(|test| (test.name.clone(), test))
+            .collect();
+        self.tests = names
+            .iter()
+            .map(|name| old.remove(name).unwrap_or_else(|| Test::unknown(name)))
+            .collect();
         let (removed, kept) = (old.len(), before - old.len());
-        (self, Matching { kept, new: names.len() - kept, removed })
+        (
+            self,
+            Matching {
+                kept,
+                new: names.len() - kept,
+                removed,
+            },
+        )
     }
 }

@@ -23,7 +23,10 @@ pub(crate) fn ones(block: usize, mut word: u64) -> impl Iterator<Item = usize> {
 
 /// The positions of the ones in a dense set.
 pub(crate) fn members(words: &[u64]) -> impl Iterator<Item = usize> {
-    words.iter().enumerate().flat_map(|(block, &word)| ones(block, word))
+    words
+        .iter()
+        .enumerate()
+        .flat_map(|(block, &word)| ones(block, word))
 }
 
 #[inline(always)]
@@ -43,7 +46,9 @@ pub(crate) fn remove(words: &mut [u64], position: usize) {
 
 /// The dense set of `0..len`.
 pub(crate) fn full(len: usize) -> Vec<u64> {
-    (0..len.div_ceil(64)).map(|block| u64::MAX >> (64 - (len - block * 64).min(64))).collect()
+    (0..len.div_ceil(64))
+        .map(|block| u64::MAX >> (64 - (len - block * 64).min(64)))
+        .collect()
 }
 
 /// Overwrites the dense set `words` with the sparse one.
@@ -78,7 +83,11 @@ pub(crate) fn transpose_square(square: &mut [u64; 64]) {
 }
 
 /// Turns sparse sets over `0..len` into `len` sparse sets. Empty squares cost one test each.
-pub(crate) fn transpose(sets: &[impl AsRef<[Piece]>], len: usize, kernel: Kernel) -> Vec<Vec<Piece>> {
+pub(crate) fn transpose(
+    sets: &[impl AsRef<[Piece]>],
+    len: usize,
+    kernel: Kernel,
+) -> Vec<Vec<Piece>> {
     let room = sets.len().div_ceil(64).min(32);
     let mut turned: Vec<_> = (0..len).map(|_| Vec::with_capacity(room)).collect();
     let mut squares = vec![[0; 64]; len.div_ceil(64)];
@@ -90,7 +99,8 @@ pub(crate) fn transpose(sets: &[impl AsRef<[Piece]>], len: usize, kernel: Kernel
                 used[piece.block as usize] = true;
             }
         }
-        for ((square, used), turned) in squares.iter_mut().zip(&mut used).zip(turned.chunks_mut(64)) {
+        for ((square, used), turned) in squares.iter_mut().zip(&mut used).zip(turned.chunks_mut(64))
+        {
             if std::mem::take(used) {
                 deal_out(kernel, square, block, turned);
             }
@@ -159,7 +169,10 @@ pub(crate) struct Dense {
 impl Dense {
     /// `count` empty sets of `width` words.
     pub(crate) fn new(count: usize, width: usize) -> Self {
-        Self { width, words: vec![0; count * width] }
+        Self {
+            width,
+            words: vec![0; count * width],
+        }
     }
 
     pub(crate) fn from_sparse(sets: &Sparse, width: usize) -> Self {
@@ -186,6 +199,7 @@ impl Dense {
 
     #[inline]
     pub(crate) fn copy_set(&mut self, from: usize, to: usize) {
-        self.words.copy_within(from * self.width..(from + 1) * self.width, to * self.width);
+        self.words
+            .copy_within(from * self.width..(from + 1) * self.width, to * self.width);
     }
 }

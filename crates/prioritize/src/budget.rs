@@ -16,20 +16,39 @@ pub(crate) struct Estimate {
 impl Estimate {
     pub(crate) fn check(self, strategy: Strategy, matrix: &Merged) -> Result<(), Error> {
         let estimate = if self.seconds > MAX_SECONDS {
-            format!("{} an ordering, where the limit is {MAX_SECONDS} seconds", duration(self.seconds))
+            format!(
+                "{} an ordering, where the limit is {MAX_SECONDS} seconds",
+                duration(self.seconds)
+            )
         } else if self.bytes > MAX_BYTES {
-            format!("about {:.1} GB of memory, where the limit is {} GB", self.bytes / 1e9, MAX_BYTES / 1e9)
+            format!(
+                "about {:.1} GB of memory, where the limit is {} GB",
+                self.bytes / 1e9,
+                MAX_BYTES / 1e9
+            )
         } else {
             return Ok(());
         };
-        Err(Error::TooBig { strategy, tests: matrix.tests(), columns: matrix.columns.len(), estimate })
+        Err(Error::TooBig {
+            strategy,
+            tests: matrix.tests(),
+            columns: matrix.columns.len(),
+            estimate,
+        })
     }
 }
 
 fn duration(seconds: f64) -> String {
-    let units = [("years", 31_557_600.0), ("days", 86_400.0), ("hours", 3600.0), ("minutes", 60.0)];
-    let (name, length) =
-        units.into_iter().find(|(_, length)| seconds >= 2.0 * length).unwrap_or(("seconds", 1.0));
+    let units = [
+        ("years", 31_557_600.0),
+        ("days", 86_400.0),
+        ("hours", 3600.0),
+        ("minutes", 60.0),
+    ];
+    let (name, length) = units
+        .into_iter()
+        .find(|(_, length)| seconds >= 2.0 * length)
+        .unwrap_or(("seconds", 1.0));
     match seconds / length {
         ..1e6 => format!("about {:.0} {name}", seconds / length),
         _ => "over a million years".to_owned(),

@@ -73,18 +73,22 @@ impl Count for BigUint {
 
 /// C(n, 0), C(n, 1), … C(n, n).
 pub(crate) fn binomials_of(n: usize) -> impl Iterator<Item = BigUint> {
-    (0..=n)
-        .scan(BigUint::from(1_u8), move |next, k| Some(std::mem::replace(next, &*next * (n - k) / (k + 1))))
+    (0..=n).scan(BigUint::from(1_u8), move |next, k| {
+        Some(std::mem::replace(next, &*next * (n - k) / (k + 1)))
+    })
 }
 
 /// C(0, k), C(1, k), C(2, k), … without end.
 pub(crate) fn binomials_over(k: usize) -> impl Iterator<Item = BigUint> {
-    let from_k = (k + 1..)
-        .scan(BigUint::from(1_u8), move |next, n| Some(std::mem::replace(next, &*next * n / (n - k))));
+    let from_k = (k + 1..).scan(BigUint::from(1_u8), move |next, n| {
+        Some(std::mem::replace(next, &*next * n / (n - k)))
+    });
     std::iter::repeat_n(BigUint::ZERO, k).chain(from_k)
 }
 
 /// About the number of bits in C(n, k), for k up to n.
 pub(crate) fn bits(n: usize, k: usize) -> f64 {
-    (0..k.min(n - k)).map(|i| ((n - i) as f64 / (i + 1) as f64).log2()).sum()
+    (0..k.min(n - k))
+        .map(|i| ((n - i) as f64 / (i + 1) as f64).log2())
+        .sum()
 }

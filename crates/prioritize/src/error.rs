@@ -15,11 +15,19 @@ pub enum Error {
         "exact {strategy} on {tests} tests and {columns} distinct units would need {estimate}: \
          use method granularity or a lower strength"
     )]
-    TooBig { strategy: crate::Strategy, tests: usize, columns: usize, estimate: String },
+    TooBig {
+        strategy: crate::Strategy,
+        tests: usize,
+        columns: usize,
+        estimate: String,
+    },
     #[error("there is no kernel {name:?}: choose avx512, avx2 or portable")]
     UnknownKernel { name: String },
     #[error("this processor cannot run the {name} kernel: choose {best}")]
-    UnsupportedKernel { name: &'static str, best: crate::Kernel },
+    UnsupportedKernel {
+        name: &'static str,
+        best: crate::Kernel,
+    },
     #[error("there are {costs} costs for {tests} tests: give one for each")]
     CostCount { costs: usize, tests: usize },
     #[error("test {place} costs {cost}: a cost is a finite number from 0")]
@@ -31,6 +39,9 @@ pub enum Error {
 impl Error {
     /// Whether the request was wrong, rather than the data.
     pub fn is_usage(&self) -> bool {
-        !matches!(self, Self::CostCount { .. } | Self::BadCost { .. } | Self::TooManyUnits { .. })
+        !matches!(
+            self,
+            Self::CostCount { .. } | Self::BadCost { .. } | Self::TooManyUnits { .. }
+        )
     }
 }

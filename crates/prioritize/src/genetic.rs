@@ -33,7 +33,10 @@ impl<S: Clone> Individual<S> {
     }
 
     fn verdict_for(&self, order: &[u32]) -> Option<(S, usize)> {
-        self.verdict.as_ref().filter(|&&(_, end)| self.order[..end] == order[..end]).cloned()
+        self.verdict
+            .as_ref()
+            .filter(|&&(_, end)| self.order[..end] == order[..end])
+            .cloned()
     }
 
     fn copy(&mut self, other: &Self) {
@@ -46,15 +49,21 @@ impl<S: Clone> Individual<S> {
         self.order.copy_from_slice(&head.order);
         if head.order != tail.order {
             is_in_head.fill(false);
-            head.order[..cut].iter().for_each(|&test| is_in_head[test as usize] = true);
+            head.order[..cut]
+                .iter()
+                .for_each(|&test| is_in_head[test as usize] = true);
             let mut end = cut;
             for &test in &tail.order {
-                let Some(place) = self.order.get_mut(end) else { break };
+                let Some(place) = self.order.get_mut(end) else {
+                    break;
+                };
                 *place = test;
                 end += usize::from(!is_in_head[test as usize]);
             }
         }
-        self.verdict = head.verdict_for(&self.order).or_else(|| tail.verdict_for(&self.order));
+        self.verdict = head
+            .verdict_for(&self.order)
+            .or_else(|| tail.verdict_for(&self.order));
     }
 
     fn swap_two(&mut self, rng: &mut Rng) {
@@ -80,7 +89,11 @@ pub(crate) fn evolve<S: Ord + Clone + Send, J: Judge<S>>(
     };
     let mut population: Vec<Individual<S>> = first.into_iter().map(individual).collect();
     let mut next = population.clone();
-    let threads = if tests < PARALLEL_TESTS { 1 } else { rayon::current_num_threads().min(8) };
+    let threads = if tests < PARALLEL_TESTS {
+        1
+    } else {
+        rayon::current_num_threads().min(8)
+    };
     let mut judges: Vec<J> = (0..threads).map(|_| new_judge()).collect();
     rank(&mut population, &mut judges);
     for _ in 0..if tests > 1 { GENERATIONS } else { 0 } {
@@ -92,20 +105,33 @@ pub(crate) fn evolve<S: Ord + Clone + Send, J: Judge<S>>(
         }
         std::mem::swap(&mut population, &mut next);
     }
-    population[POPULATION - 1].order.iter().map(|&test| test as usize).collect()
+    population[POPULATION - 1]
+        .order
+        .iter()
+        .map(|&test| test as usize)
+        .collect()
 }
 
 /// Sorts from the least fit to the fittest.
 fn rank<S: Ord + Clone + Send>(population: &mut [Individual<S>], judges: &mut [impl Judge<S>]) {
-    let mut unjudged: Vec<_> =
-        population.iter_mut().filter(|individual| individual.verdict.is_none()).collect();
+    let mut unjudged: Vec<_> = population
+        .iter_mut()
+        .filter(|individual| individual.verdict.is_none())
+        .collect();
     if let [judge] = judges {
-        unjudged.into_iter().for_each(|individual| individual.verdict = Some(judge(&individual.order)));
+        unjudged
+            .into_iter()
+            .for_each(|individual| individual.verdict = Some(judge(&individual.order)));
     } else {
         let share = unjudged.len().div_ceil(judges.len()).max(1);
-        unjudged.par_chunks_mut(share).zip(judges).for_each(|(individuals, judge)| {
-            individuals.iter_mut().for_each(|individual| individual.verdict = Some(judge(&individual.order)));
-        });
+        unjudged
+            .par_chunks_mut(share)
+            .zip(judges)
+            .for_each(|(individuals, judge)| {
+                individuals
+                    .iter_mut()
+                    .for_each(|individual| individual.verdict = Some(judge(&individual.order)));
+            });
     }
     population.sort_by(|a, b| b.sum().cmp(&a.sum()));
 }
@@ -115,14 +141,26 @@ fn breed<S: Clone>(ranked: &[Individual<S>], next: &mut [Individual<S>], rng: &m
     let mut parents = select(rng);
     parents.shuffle(rng);
     let mut is_in_head = vec![false; tests];
-    for (children, parents) in next[..CROSSED].chunks_exact_mut(2).zip(parents.chunks_exact(2)) {
-        let (a, b, cut) = (&ranked[parents[0]], &ranked[parents[1]], rng.random_range(0..tests));
+    for (children, parents) in next[..CROSSED]
+        .chunks_exact_mut(2)
+        .zip(parents.chunks_exact(2))
+    {
+        let (a, b, cut) = (
+            &ranked[parents[0]],
+            &ranked[parents[1]],
+            rng.random_range(0..tests),
+        );
         children[0].cross(a, b, cut, &mut is_in_head);
         children[1].cross(b, a, cut, &mut is_in_head);
     }
-    next.iter_mut().zip(parents).skip(CROSSED).for_each(|(child, parent)| child.copy(&ranked[parent]));
+    next.iter_mut()
+        .zip(parents)
+        .skip(CROSSED)
+        .for_each(|(child, parent)| child.copy(&ranked[parent]));
     next.shuffle(rng);
-    next[..SWAPPED].iter_mut().for_each(|child| child.swap_two(rng));
+    next[..SWAPPED]
+        .iter_mut()
+        .for_each(|child| child.swap_two(rng));
 }
 
 /// Stochastic universal sampling over a linear ranking with pressure 2: rank r, from 0, is drawn
@@ -157,10 +195,16 @@ mod tests {
                     .next_back()
                     .filter(|_| inherits)
                     .map_or(order.len(), |(place, _)| place + 1);
-                (showing.map(|(place, &test)| place * test as usize).sum::<usize>(), end)
+                (
+                    showing
+                        .map(|(place, &test)| place * test as usize)
+                        .sum::<usize>(),
+                    end,
+                )
             };
-            let first =
-                (0..POPULATION).map(|turn| (0..40).map(|place| (place + turn) % 40).collect()).collect();
+            let first = (0..POPULATION)
+                .map(|turn| (0..40).map(|place| (place + turn) % 40).collect())
+                .collect();
             evolve(first, || judge, false, &mut Rng::seed_from_u64(0))
         };
         assert_eq!(evolved(true), evolved(false));

@@ -51,13 +51,21 @@ pub(crate) fn best_of(
     let gaining = gains.filter(|&(_, gain)| gain > 0);
     match costs {
         None => highest(gaining, ties),
-        Some(costs) => highest(gaining.map(|(test, gain)| (test, gain as f64 / costs[test])), ties),
+        Some(costs) => highest(
+            gaining.map(|(test, gain)| (test, gain as f64 / costs[test])),
+            ties,
+        ),
     }
 }
 
 /// Puts in `ties` the tests that have the highest rank.
-pub(crate) fn highest<R: PartialOrd>(mut ranks: impl Iterator<Item = (usize, R)>, ties: &mut Vec<usize>) {
-    let Some((test, mut best)) = ranks.next() else { return };
+pub(crate) fn highest<R: PartialOrd>(
+    mut ranks: impl Iterator<Item = (usize, R)>,
+    ties: &mut Vec<usize>,
+) {
+    let Some((test, mut best)) = ranks.next() else {
+        return;
+    };
     ties.push(test);
     ranks.for_each(|(test, rank)| {
         if rank > best {

@@ -22,7 +22,12 @@ pub(crate) struct Merged {
 impl Merged {
     fn new(columns: Vec<Vec<Piece>>, weights: Vec<u32>, sizes: Vec<u32>, kernel: Kernel) -> Self {
         let rows = bits::transpose(&columns, sizes.len(), kernel).into();
-        Self { weights, columns: columns.into(), rows, sizes }
+        Self {
+            weights,
+            columns: columns.into(),
+            rows,
+            sizes,
+        }
     }
 
     /// Merges the units that the same tests cover.
@@ -45,12 +50,18 @@ impl Merged {
                 continue;
             }
             bits::expand(column, &mut words);
-            let flipped =
-                (0..).zip(&words).zip(&all).map(|((block, word), all)| Piece { word: word ^ all, block });
+            let flipped = (0..)
+                .zip(&words)
+                .zip(&all)
+                .map(|((block, word), all)| Piece {
+                    word: word ^ all,
+                    block,
+                });
             *column = flipped.filter(|piece| piece.word != 0).collect();
             flipped_weight += weight;
             for piece in column {
-                bits::ones(piece.block as usize, piece.word).for_each(|test| sizes[test] += 2 * weight);
+                bits::ones(piece.block as usize, piece.word)
+                    .for_each(|test| sizes[test] += 2 * weight);
             }
         }
         sizes.iter_mut().for_each(|size| *size -= flipped_weight);
@@ -74,8 +85,13 @@ impl Merged {
 
 /// An even split goes by the first test, so that exactly one of a column and its complement is the majority.
 fn is_majority(column: &[Piece], tests: usize) -> bool {
-    let count: usize = column.iter().map(|piece| piece.word.count_ones() as usize).sum();
-    let has_first = column.first().is_some_and(|piece| piece.block == 0 && piece.word & 1 == 1);
+    let count: usize = column
+        .iter()
+        .map(|piece| piece.word.count_ones() as usize)
+        .sum();
+    let has_first = column
+        .first()
+        .is_some_and(|piece| piece.block == 0 && piece.word & 1 == 1);
     2 * count + usize::from(has_first) > tests
 }
 
@@ -132,12 +148,18 @@ pub(crate) fn distinct_columns(
             }
             *column = last_split.1;
         }
-        for (column, &word) in columns.iter_mut().zip(&column_words).filter(|(_, word)| **word != 0) {
+        for (column, &word) in columns
+            .iter_mut()
+            .zip(&column_words)
+            .filter(|(_, word)| **word != 0)
+        {
             column.push(Piece { word, block });
         }
     }
     let mut weights = vec![0; columns.len()];
-    column_of.iter().for_each(|&column| weights[column as usize] += 1);
+    column_of
+        .iter()
+        .for_each(|&column| weights[column as usize] += 1);
     (columns, weights)
 }
 

@@ -15,14 +15,18 @@ pub(crate) struct Vector([u64; 8]);
 impl Vector {
     #[inline(always)]
     fn zip(self, other: Self, combine: impl Fn(u64, u64) -> u64) -> Self {
-        Self(std::array::from_fn(|lane| combine(self.0[lane], other.0[lane])))
+        Self(std::array::from_fn(|lane| {
+            combine(self.0[lane], other.0[lane])
+        }))
     }
 
     /// Adds to each lane the weight of the ones in that lane of `words`.
     #[inline(always)]
     fn add_weight(self, words: Self, shifts: Self) -> Self {
         self.zip(
-            words.zip(shifts, |word, shift| u64::from(word.count_ones()) << (shift & 63)),
+            words.zip(shifts, |word, shift| {
+                u64::from(word.count_ones()) << (shift & 63)
+            }),
             u64::wrapping_add,
         )
     }
@@ -46,19 +50,29 @@ impl Planes {
     pub(crate) fn new(matrix: &Merged, kernel: Kernel) -> Self {
         let (mut columns, mut shifts) = (Vec::new(), Vec::new());
         for plane in 0..u32::BITS {
-            let inside =
-                matrix.columns.iter().zip(&matrix.weights).filter(|(_, weight)| *weight >> plane & 1 == 1);
+            let inside = matrix
+                .columns
+                .iter()
+                .zip(&matrix.weights)
+                .filter(|(_, weight)| *weight >> plane & 1 == 1);
             columns.extend(inside.map(|(column, _)| column));
             columns.resize(columns.len().next_multiple_of(64), &[]);
             shifts.resize(columns.len() / 64, u64::from(plane));
         }
         shifts.resize(shifts.len().next_multiple_of(8), 0);
         let shifts = shifts.as_chunks().0.iter().copied().map(Vector).collect();
-        let mut planes = Self { shifts, starts: vec![0], places: Vec::new(), vectors: Vec::new() };
+        let mut planes = Self {
+            shifts,
+            starts: vec![0],
+            places: Vec::new(),
+            vectors: Vec::new(),
+        };
         for row in bits::transpose(&columns, matrix.tests(), kernel) {
             for pieces in row.chunk_by(|a, b| a.block / 8 == b.block / 8) {
                 let mut vector = Vector::default();
-                pieces.iter().for_each(|piece| vector.0[piece.block as usize % 8] = piece.word);
+                pieces
+                    .iter()
+                    .for_each(|piece| vector.0[piece.block as usize % 8] = piece.word);
                 planes.places.push(pieces[0].block / 8);
                 planes.vectors.push(vector);
             }
@@ -90,7 +104,10 @@ impl Planes {
     fn add_row(&self, set: &mut [Vector], test: usize) -> Vector {
         let mut new = Vector::default();
         for (place, row) in self.row(test) {
-            new = new.add_weight(row.zip(set[place], |row, set| row & !set), self.shifts[place]);
+            new = new.add_weight(
+                row.zip(set[place], |row, set| row & !set),
+                self.shifts[place],
+            );
             set[place] = row.zip(set[place], |row, set| row | set);
         }
         new
@@ -155,20 +172,36 @@ mod tests {
     fn first_places_are_those_of_the_unmerged_units() {
         let mut rng = Rng::seed_from_u64(0);
         for units in [1, 50, 700, 5000] {
-            let mut row = || (0..units).filter(|_| rng.random_bool(0.04)).map(UnitId::new).collect();
+            let mut row = || {
+                (0..units)
+                    .filter(|_| rng.random_bool(0.04))
+                    .map(UnitId::new)
+                    .collect()
+            };
             let rows: Vec<Vec<UnitId>> = (0..70).map(|_| row()).collect();
             let mut order: Vec<u32> = (0..70).collect();
             order.shuffle(&mut rng);
-            let first =
-                |unit| order.iter().position(|&test| rows[test as usize].contains(&UnitId::new(unit)));
+            let first = |unit| {
+                order
+                    .iter()
+                    .position(|&test| rows[test as usize].contains(&UnitId::new(unit)))
+            };
             let places: Vec<usize> = (0..units).filter_map(first).collect();
-            let expected =
-                (places.iter().sum::<usize>() as u64, places.iter().max().map_or(0, |last| last + 1));
+            let expected = (
+                places.iter().sum::<usize>() as u64,
+                places.iter().max().map_or(0, |last| last + 1),
+            );
             for kernel in Kernel::available() {
                 let rows: Vec<_> = rows.iter().map(Vec::as_slice).collect();
                 let planes = Planes::new(&Merged::identical(&rows, units, kernel), kernel);
                 assert_eq!(
-                    first_places(kernel, &planes, &mut planes.empty_set(), &order, places.len() as u64),
+                    first_places(
+                        kernel,
+                        &planes,
+                        &mut planes.empty_set(),
+                        &order,
+                        places.len() as u64
+                    ),
                     expected
                 );
             }

@@ -42,24 +42,46 @@ pub struct Prepared {
 
 impl Prepared {
     /// Refuses at once what could not be ordered exactly. Strength 1 is accepted even with no units.
-    pub fn new(matrix: &CoverageMatrix, strategy: Strategy, options: &Options) -> Result<Self, Error> {
-        let units = matrix.units().saturating_add(KILL_WEIGHT * options.known_kills.len());
+    pub fn new(
+        matrix: &CoverageMatrix,
+        strategy: Strategy,
+        options: &Options,
+    ) -> Result<Self, Error> {
+        let units = matrix
+            .units()
+            .saturating_add(KILL_WEIGHT * options.known_kills.len());
         if units > MAX_UNITS {
-            return Err(Error::TooManyUnits { units, limit: MAX_UNITS });
+            return Err(Error::TooManyUnits {
+                units,
+                limit: MAX_UNITS,
+            });
         }
-        if let Some(strength) = strategy.strength().filter(|&strength| strength > units.max(1)) {
+        if let Some(strength) = strategy
+            .strength()
+            .filter(|&strength| strength > units.max(1))
+        {
             return Err(Error::StrengthAboveUnits { strength, units });
         }
-        let costs =
-            options.costs.as_ref().map(|costs| positive_costs(costs, matrix.rows().len())).transpose()?;
+        let costs = options
+            .costs
+            .as_ref()
+            .map(|costs| positive_costs(costs, matrix.rows().len()))
+            .transpose()?;
 
         let all_rows = rows_with_kills(matrix, &options.known_kills);
-        let mut prepared = Self { first: Vec::new(), ordered: Vec::new(), last: Vec::new(), orderer: None };
+        let mut prepared = Self {
+            first: Vec::new(),
+            ordered: Vec::new(),
+            last: Vec::new(),
+            orderer: None,
+        };
         let mut rows = Vec::with_capacity(all_rows.len());
         for (index, row) in all_rows.iter().enumerate() {
             match row {
                 None => prepared.first.push(TestId::new(index)),
-                Some(row) if row.is_empty() && strategy.is_greedy() => prepared.last.push(TestId::new(index)),
+                Some(row) if row.is_empty() && strategy.is_greedy() => {
+                    prepared.last.push(TestId::new(index))
+                }
                 Some(row) => {
                     prepared.ordered.push(TestId::new(index));
                     rows.push(&row[..]);
@@ -67,9 +89,20 @@ impl Prepared {
             }
         }
         if !rows.is_empty() {
-            let costs = costs.map(|costs| prepared.ordered.iter().map(|test| costs[test.index()]).collect());
-            prepared.orderer =
-                Some(strategy.prepare(Input { strategy, rows, units, costs, kernel: options.kernel })?);
+            let costs = costs.map(|costs| {
+                prepared
+                    .ordered
+                    .iter()
+                    .map(|test| costs[test.index()])
+                    .collect()
+            });
+            prepared.orderer = Some(strategy.prepare(Input {
+                strategy,
+                rows,
+                units,
+                costs,
+                kernel: options.kernel,
+            })?);
         }
         Ok(prepared)
     }
@@ -81,7 +114,12 @@ impl Prepared {
         let mut tests = self.first.clone();
         tests.shuffle(&mut rng);
         if let Some(orderer) = &self.orderer {
-            tests.extend(orderer.order(&mut rng).into_iter().map(|place| self.ordered[place]));
+            tests.extend(
+                orderer
+                    .order(&mut rng)
+                    .into_iter()
+                    .map(|place| self.ordered[place]),
+            );
         }
         let start = tests.len();
         tests.extend(&self.last);
@@ -92,31 +130,60 @@ impl Prepared {
     /// [`Self::order`] for each of `repetitions`, on rayon's threads.
     pub fn orders(&self, seed: u64, repetitions: Range<usize>) -> Vec<Ordering> {
         // One at a time, or the faster core would idle while the slower ends a long share.
-        repetitions.into_par_iter().with_max_len(1).map(|repetition| self.order(seed, repetition)).collect()
+        repetitions
+            .into_par_iter()
+            .with_max_len(1)
+            .map(|repetition| self.order(seed, repetition))
+            .collect()
     }
 }
 
 fn positive_costs(costs: &[f64], tests: usize) -> Result<Vec<f64>, Error> {
     if costs.len() != tests {
-        return Err(Error::CostCount { costs: costs.len(), tests });
+        return Err(Error::CostCount {
+            costs: costs.len(),
+            tests,
+        });
     }
-    if let Some(index) = costs.iter().position(|cost| !cost.is_finite() || *cost < 0.0) {
-        return Err(Error::BadCost { place: index + 1, cost: costs[index] });
+    if let Some(index) = costs
+        .iter()
+        .position(|cost| !cost.is_finite() || *cost < 0.0)
+    {
+        return Err(Error::BadCost {
+            place: index + 1,
+            cost: costs[index],
+        });
     }
-    let smallest = costs.iter().copied().filter(|&cost| cost > 0.0).reduce(f64::min).unwrap_or(1.0);
-    Ok(costs.iter().map(|cost| cost.max(smallest / 2.0).max(f64::MIN_POSITIVE)).collect())
+    let smallest = costs
+        .iter()
+        .copied()
+        .filter(|&cost| cost > 0.0)
+        .reduce(f64::min)
+        .unwrap_or(1.0);
+    Ok(costs
+        .iter()
+        .map(|cost| cost.max(smallest / 2.0).max(f64::MIN_POSITIVE))
+        .collect())
 }
 
 /// Each test's units if they are known, with the mutants that it kills numbered after the real ones.
-fn rows_with_kills<'a>(matrix: &'a CoverageMatrix, kills: &[Vec<TestId>]) -> Vec<Option<Cow<'a, [UnitId]>>> {
-    let mut rows: Vec<_> = matrix.rows().iter().map(|row| Some(Cow::Borrowed(&row.known()?[..]))).collect();
+fn rows_with_kills<'a>(
+    matrix: &'a CoverageMatrix,
+    kills: &[Vec<TestId>],
+) -> Vec<Option<Cow<'a, [UnitId]>>> {
+    let mut rows: Vec<_> = matrix
+        .rows()
+        .iter()
+        .map(|row| Some(Cow::Borrowed(&row.known()?[..])))
+        .collect();
     for (mutant, killers) in kills.iter().enumerate() {
         let first = matrix.units() + KILL_WEIGHT * mutant;
         for killer in killers {
             if let Some(Some(row)) = rows.get_mut(killer.index())
                 && row.last().is_none_or(|last| last.index() < first)
             {
-                row.to_mut().extend((first..first + KILL_WEIGHT).map(UnitId::new));
+                row.to_mut()
+                    .extend((first..first + KILL_WEIGHT).map(UnitId::new));
             }
         }
     }

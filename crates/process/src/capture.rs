@@ -24,7 +24,8 @@ impl Capture {
 
     pub(crate) fn into_text(mut self) -> String {
         if self.dropped > 0 {
-            self.head.extend(format!("\n[… {} bytes left out …]\n", self.dropped).bytes());
+            self.head
+                .extend(format!("\n[… {} bytes left out …]\n", self.dropped).bytes());
         }
         self.head.extend(self.tail);
         String::from_utf8_lossy(&self.head).into_owned()

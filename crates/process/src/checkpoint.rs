@@ -45,7 +45,9 @@ fn walk(
 impl Checkpoint {
     pub(crate) fn take(root: &Path) -> Result<Self, Error> {
         let mut stamps = HashMap::new();
-        walk(root, |name, _, stamp| Ok(stamps.insert(name.to_owned(), stamp).is_none()))?;
+        walk(root, |name, _, stamp| {
+            Ok(stamps.insert(name.to_owned(), stamp).is_none())
+        })?;
         Ok(Self(stamps))
     }
 
@@ -53,7 +55,9 @@ impl Checkpoint {
     pub(crate) fn remove_additions(&self, root: &Path) -> Result<Vec<PathBuf>, Error> {
         let (mut altered, mut present) = (Vec::new(), 0);
         walk(root, |name, item, stamp| {
-            let Some(&before) = self.0.get(name) else { return remove_any(&item.path()).map(|()| false) };
+            let Some(&before) = self.0.get(name) else {
+                return remove_any(&item.path()).map(|()| false);
+            };
             present += 1;
             if stamp != before {
                 altered.push(PathBuf::from(name));
@@ -80,11 +84,17 @@ impl Backup {
     /// Copies `root` to the folder `copy`, which goes when this is dropped.
     pub fn take(root: &Path, copy: &Path) -> Result<Self, Error> {
         remove_folder(copy)?;
-        let backup =
-            Self { root: root.to_owned(), copy: copy.to_owned(), checkpoint: Checkpoint::take(root)? };
+        let backup = Self {
+            root: root.to_owned(),
+            copy: copy.to_owned(),
+            checkpoint: Checkpoint::take(root)?,
+        };
         for item in WalkDir::new(root) {
             let item = item.at(root)?;
-            duplicate(item.path(), &copy.join(item.path().strip_prefix(root).unwrap_or(item.path())))?;
+            duplicate(
+                item.path(),
+                &copy.join(item.path().strip_prefix(root).unwrap_or(item.path())),
+            )?;
         }
         Ok(backup)
     }
@@ -115,12 +125,16 @@ fn duplicate(from: &Path, to: &Path) -> Result<(), Error> {
             .and_then(|()| fs::set_permissions(to, fs::Permissions::from_mode(meta.mode())))
             .at(to)
     } else if meta.is_symlink() {
-        fs::read_link(from).and_then(|target| symlink(target, to)).at(to)
+        fs::read_link(from)
+            .and_then(|target| symlink(target, to))
+            .at(to)
     } else if meta.is_file() {
         // A child that another thread forks meanwhile could hold the file open for writing, and so keep
         // it from being executed. Commands start under this lock.
         let _no_forks = crate::interrupt::live();
-        fs::copy(from, to).and_then(|_| fs::File::open(to)?.set_modified(meta.modified()?)).at(to)
+        fs::copy(from, to)
+            .and_then(|_| fs::File::open(to)?.set_modified(meta.modified()?))
+            .at(to)
     } else {
         Ok(())
     }

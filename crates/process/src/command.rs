@@ -36,7 +36,14 @@ pub struct Command {
 impl Command {
     pub fn new(program: impl AsRef<OsStr>) -> Self {
         let program = program.as_ref().to_owned();
-        Self { program, args: Vec::new(), dir: None, env: BTreeMap::new(), timeout: None, limits: None }
+        Self {
+            program,
+            args: Vec::new(),
+            dir: None,
+            env: BTreeMap::new(),
+            timeout: None,
+            limits: None,
+        }
     }
 
     /// A line for `/bin/sh`.
@@ -49,7 +56,8 @@ impl Command {
     }
 
     pub fn args(mut self, args: impl IntoIterator<Item = impl AsRef<OsStr>>) -> Self {
-        self.args.extend(args.into_iter().map(|arg| arg.as_ref().to_owned()));
+        self.args
+            .extend(args.into_iter().map(|arg| arg.as_ref().to_owned()));
         self
     }
 
@@ -62,8 +70,13 @@ impl Command {
         self.envs([(name, value)])
     }
 
-    pub fn envs(mut self, vars: impl IntoIterator<Item = (impl AsRef<OsStr>, impl AsRef<OsStr>)>) -> Self {
-        let owned = vars.into_iter().map(|(name, value)| (name.as_ref().into(), Some(value.as_ref().into())));
+    pub fn envs(
+        mut self,
+        vars: impl IntoIterator<Item = (impl AsRef<OsStr>, impl AsRef<OsStr>)>,
+    ) -> Self {
+        let owned = vars
+            .into_iter()
+            .map(|(name, value)| (name.as_ref().into(), Some(value.as_ref().into())));
         self.env.extend(owned);
         self
     }
@@ -75,7 +88,10 @@ impl Command {
 
     /// The value that the command will see for a variable.
     pub fn var(&self, name: impl AsRef<OsStr>) -> Option<OsString> {
-        self.env.get(name.as_ref()).cloned().unwrap_or_else(|| std::env::var_os(name))
+        self.env
+            .get(name.as_ref())
+            .cloned()
+            .unwrap_or_else(|| std::env::var_os(name))
     }
 
     /// Ends it after this much time on the clock. Of several time-outs the shortest holds.
@@ -109,7 +125,12 @@ impl fmt::Display for Command {
     /// The words, as a shell would take them.
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let words = std::iter::once(&self.program).chain(&self.args);
-        f.write_str(&words.map(|word| shell_quote(&word.to_string_lossy())).collect::<Vec<_>>().join(" "))
+        f.write_str(
+            &words
+                .map(|word| shell_quote(&word.to_string_lossy()))
+                .collect::<Vec<_>>()
+                .join(" "),
+        )
     }
 }
 
@@ -129,7 +150,11 @@ pub fn find_program(program: impl AsRef<OsStr>) -> Option<PathBuf> {
 }
 
 pub(crate) fn find_on(path: &OsStr, program: &OsStr) -> Option<PathBuf> {
-    let runnable =
-        |file: &PathBuf| file.metadata().is_ok_and(|m| m.is_file() && m.permissions().mode() & 0o111 != 0);
-    std::env::split_paths(path).map(|dir| dir.join(program)).find(runnable)
+    let runnable = |file: &PathBuf| {
+        file.metadata()
+            .is_ok_and(|m| m.is_file() && m.permissions().mode() & 0o111 != 0)
+    };
+    std::env::split_paths(path)
+        .map(|dir| dir.join(program))
+        .find(runnable)
 }

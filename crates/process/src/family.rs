@@ -36,8 +36,12 @@ impl Member {
         let stat = String::from_utf8_lossy(&stat);
         // The fields after the name, so proc(5)'s field n is at n - 3.
         let fields: Vec<&str> = stat.rsplit_once(") ")?.1.split(' ').collect();
-        let number =
-            |field: usize| fields.get(field - 3).and_then(|text| text.parse::<u64>().ok()).unwrap_or(0);
+        let number = |field: usize| {
+            fields
+                .get(field - 3)
+                .and_then(|text| text.parse::<u64>().ok())
+                .unwrap_or(0)
+        };
         let ticks: u64 = (14..=17).map(number).sum();
         Some(Self {
             pid: Pid::from_raw(pid)?,
@@ -51,7 +55,9 @@ impl Member {
 
 impl Family {
     pub(crate) fn members(&self) -> Vec<Member> {
-        let Ok(entries) = fs::read_dir("/proc") else { return Vec::new() };
+        let Ok(entries) = fs::read_dir("/proc") else {
+            return Vec::new();
+        };
         let first = self.first_possible_pid();
         entries
             .filter_map(|entry| entry.ok()?.file_name().to_str()?.parse::<i32>().ok())
@@ -63,13 +69,22 @@ impl Family {
     /// Ids rise until they wrap around, so older processes rarely need a look.
     fn first_possible_pid(&self) -> i32 {
         let load = fs::read_to_string("/proc/loadavg").unwrap_or_default();
-        let newest = load.split_whitespace().last().and_then(|pid| pid.parse().ok()).unwrap_or(0);
-        self.leader.map(|leader| leader.as_raw_pid()).filter(|&leader| leader <= newest).unwrap_or(0)
+        let newest = load
+            .split_whitespace()
+            .last()
+            .and_then(|pid| pid.parse().ok())
+            .unwrap_or(0);
+        self.leader
+            .map(|leader| leader.as_raw_pid())
+            .filter(|&leader| leader <= newest)
+            .unwrap_or(0)
     }
 
     fn member(&self, pid: i32) -> Option<Member> {
         let member = Member::read(pid)?;
-        let in_session = self.leader.is_some_and(|leader| member.session == leader.as_raw_pid() as u64);
+        let in_session = self
+            .leader
+            .is_some_and(|leader| member.session == leader.as_raw_pid() as u64);
         (!member.dead && (in_session || self.is_marked(pid))).then_some(member)
     }
 
@@ -83,8 +98,10 @@ impl Family {
     fn is_marked(&self, pid: i32) -> bool {
         let wanted = format!("{MARK}={}", self.mark);
         pid as u32 != std::process::id()
-            && fs::read(format!("/proc/{pid}/environ"))
-                .is_ok_and(|vars| vars.split(|&byte| byte == 0).any(|var| var.starts_with(wanted.as_bytes())))
+            && fs::read(format!("/proc/{pid}/environ")).is_ok_and(|vars| {
+                vars.split(|&byte| byte == 0)
+                    .any(|var| var.starts_with(wanted.as_bytes()))
+            })
     }
 
     /// Asks with TERM, then insists with KILL until none is left.

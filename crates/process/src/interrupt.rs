@@ -24,7 +24,11 @@ pub(crate) fn live() -> MutexGuard<'static, Vec<Family>> {
 pub(crate) fn new_mark() -> String {
     static NEXT: AtomicU64 = AtomicU64::new(0);
     let owner = OWNER.get().map_or("", String::as_str);
-    format!("{owner}{}-{}.", std::process::id(), NEXT.fetch_add(1, Ordering::Relaxed))
+    format!(
+        "{owner}{}-{}.",
+        std::process::id(),
+        NEXT.fetch_add(1, Ordering::Relaxed)
+    )
 }
 
 /// On Ctrl-C, TERM or HUP: ends every running command, then dies of the same signal.
@@ -34,7 +38,8 @@ pub fn end_children_on_interrupt() -> std::io::Result<()> {
         if let Some(signal) = signals.forever().next() {
             let families = live();
             families.iter().for_each(Family::end);
-            if let Some(command) = &mut *LAST_COMMAND.lock().unwrap_or_else(PoisonError::into_inner) {
+            if let Some(command) = &mut *LAST_COMMAND.lock().unwrap_or_else(PoisonError::into_inner)
+            {
                 let _ = command.status();
             }
             let _ = signal_hook::low_level::emulate_default_handler(signal);
@@ -57,7 +62,11 @@ pub fn adopt_state_folder(folder: &Path) -> Result<(), Error> {
     let identity = folder.metadata().at(folder)?;
     let path = blake3::hash(folder.as_os_str().as_encoded_bytes()).to_hex();
     let owner = format!("{}:{}:", identity.ino(), &path[..16]);
-    Family { leader: None, mark: owner.clone() }.end();
+    Family {
+        leader: None,
+        mark: owner.clone(),
+    }
+    .end();
     OWNER.get_or_init(|| owner);
     Ok(())
 }

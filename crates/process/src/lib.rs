@@ -28,9 +28,15 @@ pub enum Error {
     #[error("{program} was not found on PATH")]
     NotFound { program: String },
     #[error("could not run {program}: {source}")]
-    Spawn { program: String, source: std::io::Error },
+    Spawn {
+        program: String,
+        source: std::io::Error,
+    },
     #[error("{}: {source}", path.display())]
-    Io { path: PathBuf, source: std::io::Error },
+    Io {
+        path: PathBuf,
+        source: std::io::Error,
+    },
     #[error("could not confine writes to the work copy: {0}")]
     Sandbox(String),
 }
@@ -42,6 +48,9 @@ pub trait At<T> {
 
 impl<T, E: Into<std::io::Error>> At<T> for Result<T, E> {
     fn at(self, path: impl AsRef<Path>) -> Result<T, Error> {
-        self.map_err(|source| Error::Io { path: path.as_ref().to_owned(), source: source.into() })
+        self.map_err(|source| Error::Io {
+            path: path.as_ref().to_owned(),
+            source: source.into(),
+        })
     }
 }

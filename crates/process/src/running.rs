@@ -72,7 +72,12 @@ impl Running {
         Self::spawn(command, &words, apart, dialogue).map_err(|source| spawn_error(command, source))
     }
 
-    fn spawn(command: &Command, words: &[OsString], apart: bool, dialogue: bool) -> io::Result<Self> {
+    fn spawn(
+        command: &Command,
+        words: &[OsString],
+        apart: bool,
+        dialogue: bool,
+    ) -> io::Result<Self> {
         let mut process = std::process::Command::new(&words[0]);
         process.args(&words[1..]);
         if let Some(dir) = &command.dir {
@@ -90,15 +95,25 @@ impl Running {
             true => io::pipe().map(|(ours, theirs)| (Some(ours), theirs))?,
             false => (None, stderr_end.try_clone()?),
         };
-        process.env(MARK, &mark).stdout(stdout_end).stderr(stderr_end);
-        process.stdin(if dialogue { Stdio::piped() } else { Stdio::null() });
+        process
+            .env(MARK, &mark)
+            .stdout(stdout_end)
+            .stderr(stderr_end);
+        process.stdin(if dialogue {
+            Stdio::piped()
+        } else {
+            Stdio::null()
+        });
         let (exit, exit_end) = io::pipe()?;
 
         let mut live = interrupt::live();
         let started = Instant::now();
         let child = process.spawn()?;
         let leader = Pid::from_child(&child);
-        let family = Family { leader: Some(leader), mark };
+        let family = Family {
+            leader: Some(leader),
+            mark,
+        };
         live.push(family.clone());
         drop(live);
 
@@ -143,7 +158,8 @@ impl Running {
 
     /// Waits until the command ends or passes a bound, then ends whatever it left behind.
     pub fn wait(mut self) -> Result<Finished, Error> {
-        self.finish().map_err(|source| spawn_error(&self.command, source))
+        self.finish()
+            .map_err(|source| spawn_error(&self.command, source))
     }
 
     fn finish(&mut self) -> io::Result<Finished> {
@@ -157,11 +173,21 @@ impl Running {
                 break;
             }
         }
-        let own =
-            status.code().map_or_else(|| Ending::Signalled(status.signal().unwrap_or(0)), Ending::Exited);
-        let (output, stdout) =
-            (std::mem::take(&mut self.output).into_text(), std::mem::take(&mut self.stdout));
-        Ok(Finished { ending: breach.unwrap_or(own), elapsed, cpu, output, stdout })
+        let own = status.code().map_or_else(
+            || Ending::Signalled(status.signal().unwrap_or(0)),
+            Ending::Exited,
+        );
+        let (output, stdout) = (
+            std::mem::take(&mut self.output).into_text(),
+            std::mem::take(&mut self.stdout),
+        );
+        Ok(Finished {
+            ending: breach.unwrap_or(own),
+            elapsed,
+            cpu,
+            output,
+            stdout,
+        })
     }
 
     fn reap(&mut self) -> io::Result<std::process::ExitStatus> {
@@ -177,18 +203,28 @@ impl Running {
 
     /// Returns the bound that the command passed, or `None` once it has ended by itself.
     fn watch(&mut self) -> io::Result<Option<Ending>> {
-        let deadline = self.command.timeout.and_then(|timeout| self.started.checked_add(timeout));
+        let deadline = self
+            .command
+            .timeout
+            .and_then(|timeout| self.started.checked_add(timeout));
         let mut audit = self.command.limits.map(|_| self.started + AUDIT);
         loop {
             let wake = deadline.into_iter().chain(audit).min();
-            if self.pump(wake.map(|wake| wake.saturating_duration_since(Instant::now())))?.exited {
+            if self
+                .pump(wake.map(|wake| wake.saturating_duration_since(Instant::now())))?
+                .exited
+            {
                 return Ok(None);
             }
             let now = Instant::now();
             if deadline.is_some_and(|deadline| now >= deadline) {
                 return Ok(Some(Ending::TimedOut));
             }
-            if let Some(limits) = self.command.limits.filter(|_| audit.is_some_and(|audit| now >= audit)) {
+            if let Some(limits) = self
+                .command
+                .limits
+                .filter(|_| audit.is_some_and(|audit| now >= audit))
+            {
                 if let Some(breach) = self.breach(limits) {
                     return Ok(Some(breach));
                 }
@@ -204,19 +240,28 @@ impl Running {
         if members.len() > limits.processes || resident > limits.memory {
             return Some(Ending::OverLimit);
         }
-        limits.cpu.filter(|&limit| cpu > limit).map(|_| Ending::TimedOut)
+        limits
+            .cpu
+            .filter(|&limit| cpu > limit)
+            .map(|_| Ending::TimedOut)
     }
 
     /// Sleeps until there is output, the child ends or `patience` is over, and reads each ready stream once.
     fn pump(&mut self, patience: Option<Duration>) -> io::Result<Pumped> {
         let watched = self.streams.iter().flatten().chain([&self.exit]);
-        let mut fds: Vec<PollFd> = watched.map(|pipe| PollFd::new(pipe, PollFlags::IN)).collect();
+        let mut fds: Vec<PollFd> = watched
+            .map(|pipe| PollFd::new(pipe, PollFlags::IN))
+            .collect();
         let patience = patience.and_then(|patience| Timespec::try_from(patience).ok());
         match poll(&mut fds, patience.as_ref()) {
             Ok(_) | Err(rustix::io::Errno::INTR) => {}
             Err(error) => return Err(error.into()),
         }
-        let mut ready = fds.iter().map(|fd| !fd.revents().is_empty()).collect::<Vec<_>>().into_iter();
+        let mut ready = fds
+            .iter()
+            .map(|fd| !fd.revents().is_empty())
+            .collect::<Vec<_>>()
+            .into_iter();
         let mut read = false;
         let mut buffer = [0; 1 << 16];
         for (index, stream) in self.streams.iter_mut().enumerate() {
@@ -230,7 +275,10 @@ impl Running {
                 }
             }
         }
-        Ok(Pumped { read, exited: ready.next() == Some(true) })
+        Ok(Pumped {
+            read,
+            exited: ready.next() == Some(true),
+        })
     }
 }
 
@@ -246,24 +294,36 @@ impl Drop for Running {
 }
 
 fn spawn_error(command: &Command, source: io::Error) -> Error {
-    Error::Spawn { program: command.program.to_string_lossy().into_owned(), source }
+    Error::Spawn {
+        program: command.program.to_string_lossy().into_owned(),
+        source,
+    }
 }
 
 /// The command behind util-linux's `setsid` and `prlimit`, which each set one thing and then become it.
 fn launch_words(command: &Command) -> Result<Vec<OsString>, Error> {
-    let missing = |program: &str| Error::NotFound { program: program.to_owned() };
+    let missing = |program: &str| Error::NotFound {
+        program: program.to_owned(),
+    };
     let launcher = |name: &str| {
-        let found = crate::find_program(name).or_else(|| find_on("/usr/bin:/bin".as_ref(), name.as_ref()));
+        let found =
+            crate::find_program(name).or_else(|| find_on("/usr/bin:/bin".as_ref(), name.as_ref()));
         found.map(OsString::from).ok_or_else(|| missing(name))
     };
     let path = command.var("PATH").unwrap_or_default();
-    if !command.program.as_encoded_bytes().contains(&b'/') && find_on(&path, &command.program).is_none() {
+    if !command.program.as_encoded_bytes().contains(&b'/')
+        && find_on(&path, &command.program).is_none()
+    {
         return Err(missing(&command.program.to_string_lossy()));
     }
     let mut words = vec![launcher("setsid")?];
     if let Some(limits) = command.limits {
         use rustix::process::{Resource, getrlimit};
-        let within = |resource, limit: u64| getrlimit(resource).maximum.map_or(limit, |hard| hard.min(limit));
+        let within = |resource, limit: u64| {
+            getrlimit(resource)
+                .maximum
+                .map_or(limit, |hard| hard.min(limit))
+        };
         words.push(launcher("prlimit")?);
         words.push(format!("--data={}", within(Resource::Data, limits.memory)).into());
         words.push(format!("--fsize={}", within(Resource::Fsize, limits.file_size)).into());

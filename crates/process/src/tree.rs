@@ -51,7 +51,10 @@ impl Tree {
     /// wrote `cache` are read again.
     pub fn scan(root: &Path, ignore: &GlobSet, cache: &Path) -> Result<Self, Error> {
         let known: BTreeMap<String, Entry> = read_json(cache);
-        let mut tree = Self { root: root.to_owned(), ..Self::default() };
+        let mut tree = Self {
+            root: root.to_owned(),
+            ..Self::default()
+        };
         let relative = |path: &Path| path.strip_prefix(root).unwrap_or(path).to_owned();
         let configured = root.join("config.status").exists();
         let walk = walkdir::WalkDir::new(root).min_depth(1).into_iter();
@@ -60,13 +63,17 @@ impl Tree {
         }) {
             let item = item.map_err(|error| {
                 let path = error.path().unwrap_or(root).to_owned();
-                Error::Io { path, source: error.into() }
+                Error::Io {
+                    path,
+                    source: error.into(),
+                }
             })?;
             let path = relative(item.path());
             if item.file_type().is_dir() {
                 tree.folders.push(path);
             } else if item.file_type().is_file() || item.file_type().is_symlink() {
-                let entry = Entry::read(item.path(), known.get(&*path.to_string_lossy())).at(item.path())?;
+                let entry =
+                    Entry::read(item.path(), known.get(&*path.to_string_lossy())).at(item.path())?;
                 tree.files.insert(path, entry);
             }
         }
@@ -93,7 +100,9 @@ impl Entry {
         let mut hasher = blake3::Hasher::new();
         let mut start = Vec::new();
         if meta.is_symlink() {
-            hasher.update(b"l").update(fs::read_link(path)?.as_os_str().as_encoded_bytes());
+            hasher
+                .update(b"l")
+                .update(fs::read_link(path)?.as_os_str().as_encoded_bytes());
         } else {
             let mut file = fs::File::open(path)?;
             file.by_ref().take(8).read_to_end(&mut start)?;
@@ -103,9 +112,12 @@ impl Entry {
                 .update_reader(file)?;
         }
         let changed = SystemTime::UNIX_EPOCH + Duration::from_secs(meta.ctime().max(0) as u64);
-        let settled = changed.elapsed().is_ok_and(|age| age > Duration::from_secs(2));
-        let by_name =
-            path.extension().is_some_and(|end| ["class", "la", "lo"].iter().any(|known| end == *known));
+        let settled = changed
+            .elapsed()
+            .is_ok_and(|age| age > Duration::from_secs(2));
+        let by_name = path
+            .extension()
+            .is_some_and(|end| ["class", "la", "lo"].iter().any(|known| end == *known));
         Ok(Self {
             hash: hasher.finalize().to_hex()[..32].to_owned(),
             compiled: by_name || start.starts_with(b"\x7fELF") || start == b"!<arch>\n",
@@ -123,14 +135,29 @@ fn is_build_output(item: &walkdir::DirEntry, configured: bool) -> bool {
         return true;
     }
     if item.file_type().is_dir() {
-        let is_source = ["CMakeLists.txt", "configure", "Makefile.am"].into_iter().any(holds);
+        let is_source = ["CMakeLists.txt", "configure", "Makefile.am"]
+            .into_iter()
+            .any(holds);
         return (!is_source
-            && ["CMakeCache.txt", "meson-private", "config.status", "CACHEDIR.TAG"].into_iter().any(holds))
+            && [
+                "CMakeCache.txt",
+                "meson-private",
+                "config.status",
+                "CACHEDIR.TAG",
+            ]
+            .into_iter()
+            .any(holds))
             || (name == "target" && beside("pom.xml"))
             || (name == "build" && (beside("build.gradle") || beside("build.gradle.kts")));
     }
     let ends = |end: &str| name.ends_with(end);
-    ["CMakeCache.txt", "config.status", "config.log", "config.cache"].contains(&&*name)
+    [
+        "CMakeCache.txt",
+        "config.status",
+        "config.log",
+        "config.cache",
+    ]
+    .contains(&&*name)
         || [".gcda", ".gcno"].into_iter().any(ends)
         || (configured && (ends(".trs") || name == "test-suite.log" || name.starts_with("stamp-h")))
         || (configured && ends(".log") && path.with_extension("trs").exists())
@@ -139,12 +166,17 @@ fn is_build_output(item: &walkdir::DirEntry, configured: bool) -> bool {
 
 /// A missing or damaged file reads as empty: these files only save work.
 pub(crate) fn read_json<T: serde::de::DeserializeOwned + Default>(path: &Path) -> T {
-    fs::read(path).ok().and_then(|bytes| serde_json::from_slice(&bytes).ok()).unwrap_or_default()
+    fs::read(path)
+        .ok()
+        .and_then(|bytes| serde_json::from_slice(&bytes).ok())
+        .unwrap_or_default()
 }
 
 pub(crate) fn write_json(path: &Path, value: &impl Serialize) -> Result<(), Error> {
     let draft = path.with_extension(format!("{}.new", std::process::id()));
-    let written =
-        fs::write(&draft, serde_json::to_vec(value).at(path)?).and_then(|()| fs::rename(&draft, path));
-    written.inspect_err(|_| drop(fs::remove_file(&draft))).at(path)
+    let written = fs::write(&draft, serde_json::to_vec(value).at(path)?)
+        .and_then(|()| fs::rename(&draft, path));
+    written
+        .inspect_err(|_| drop(fs::remove_file(&draft)))
+        .at(path)
 }

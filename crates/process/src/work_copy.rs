@@ -53,7 +53,12 @@ impl WorkCopy {
             .iter()
             .map(|(path, entry)| (path.to_string_lossy().into_owned(), entry.hash.clone()))
             .collect();
-        let gone: Vec<String> = old.files.keys().filter(|path| !files.contains_key(*path)).cloned().collect();
+        let gone: Vec<String> = old
+            .files
+            .keys()
+            .filter(|path| !files.contains_key(*path))
+            .cloned()
+            .collect();
         let is_new = old.home != place
             || old.key != key
             || old.building
@@ -64,7 +69,9 @@ impl WorkCopy {
         }
         let name = tree.root.file_name().unwrap_or("project".as_ref());
         let (root, scratch) = (home.join("tree").join(name), home.join("scratch"));
-        let fingerprint = blake3::hash(format!("{files:?}").as_bytes()).to_hex().to_string();
+        let fingerprint = blake3::hash(format!("{files:?}").as_bytes())
+            .to_hex()
+            .to_string();
         let mut copy = Self {
             home: home.to_owned(),
             root,
@@ -81,7 +88,10 @@ impl WorkCopy {
             copy.updated.push(path.into());
         }
         let folders = tree.folders.iter().map(|folder| copy.root.join(folder));
-        for folder in [copy.scratch.clone(), copy.root.clone()].into_iter().chain(folders) {
+        for folder in [copy.scratch.clone(), copy.root.clone()]
+            .into_iter()
+            .chain(folders)
+        {
             fs::create_dir_all(&folder).at(&folder)?;
         }
         let now = SystemTime::now();
@@ -93,8 +103,13 @@ impl WorkCopy {
             }
         }
         if is_new || !copy.updated.is_empty() {
-            let manifest =
-                Manifest { home: place, key: key.to_owned(), files, built: old.built, building: false };
+            let manifest = Manifest {
+                home: place,
+                key: key.to_owned(),
+                files,
+                built: old.built,
+                building: false,
+            };
             write_json(&copy.manifest(), &manifest)?;
         }
         Ok(copy)
@@ -102,8 +117,14 @@ impl WorkCopy {
 
     /// Runs a build. If foretest dies during it, half-written products are not trusted: the next
     /// synchronisation starts over.
-    pub fn guard_build<T, E: From<Error>>(&self, build: impl FnOnce() -> Result<T, E>) -> Result<T, E> {
-        let mut manifest = Manifest { building: true, ..read_json(&self.manifest()) };
+    pub fn guard_build<T, E: From<Error>>(
+        &self,
+        build: impl FnOnce() -> Result<T, E>,
+    ) -> Result<T, E> {
+        let mut manifest = Manifest {
+            building: true,
+            ..read_json(&self.manifest())
+        };
         write_json(&self.manifest(), &manifest)?;
         let result = build();
         manifest.building = result.is_err() && !manifest.built;
@@ -116,7 +137,13 @@ impl WorkCopy {
 
     /// A copy that is left tainted, as by a mutant, is made anew by the next synchronisation.
     pub fn set_tainted(&self, tainted: bool) -> Result<(), Error> {
-        write_json(&self.manifest(), &Manifest { building: tainted, ..read_json(&self.manifest()) })
+        write_json(
+            &self.manifest(),
+            &Manifest {
+                building: tainted,
+                ..read_json(&self.manifest())
+            },
+        )
     }
 
     /// Notes the state of a finished build. What tests do to it is undone by [`Self::roll_back`], or else
@@ -128,8 +155,10 @@ impl WorkCopy {
     /// Removes the files made since the checkpoint, and puts back those of `tree` that were changed.
     pub fn roll_back(&self, tree: &Tree) -> Result<(), Error> {
         self.discard_test_effects()?;
-        for (path, entry) in
-            tree.files.iter().filter(|(path, _)| self.root.join(path).symlink_metadata().is_err())
+        for (path, entry) in tree
+            .files
+            .iter()
+            .filter(|(path, _)| self.root.join(path).symlink_metadata().is_err())
         {
             let folder = self.root.join(path).with_file_name("");
             fs::create_dir_all(&folder).at(&folder)?;
@@ -139,7 +168,9 @@ impl WorkCopy {
     }
 
     fn discard_test_effects(&self) -> Result<(), Error> {
-        let Some(checkpoint): Option<Checkpoint> = read_json(&self.checkpoint_file()) else { return Ok(()) };
+        let Some(checkpoint): Option<Checkpoint> = read_json(&self.checkpoint_file()) else {
+            return Ok(());
+        };
         let altered = checkpoint.remove_additions(&self.root)?;
         altered
             .iter()
@@ -155,7 +186,8 @@ impl WorkCopy {
     pub fn check_room(&self) -> Result<(), Error> {
         let disk = rustix::fs::statvfs(&self.home).at(&self.home)?;
         if disk.f_blocks > 0 && disk.f_bavail.saturating_mul(disk.f_frsize) < 1 << 20 {
-            let cure = "the disk is full. Finished work is kept: free some space, then repeat the command";
+            let cure =
+                "the disk is full. Finished work is kept: free some space, then repeat the command";
             return Err(std::io::Error::new(ErrorKind::StorageFull, cure)).at(&self.home);
         }
         Ok(())
@@ -173,7 +205,13 @@ impl WorkCopy {
     /// A first copy keeps the files' times, which Autotools relies on. An update gets the time `now`, so
     /// that make sees even an edit that was undone. Compiled files get a time long past, so that make
     /// builds them again with our flags.
-    fn put(&self, tree: &Tree, path: &Path, entry: &Entry, now: Option<SystemTime>) -> Result<(), Error> {
+    fn put(
+        &self,
+        tree: &Tree,
+        path: &Path,
+        entry: &Entry,
+        now: Option<SystemTime>,
+    ) -> Result<(), Error> {
         let (from, to) = (tree.root.join(path), self.root.join(path));
         remove_any(&to)?;
         let meta = from.symlink_metadata().at(&from)?;
@@ -188,20 +226,30 @@ impl WorkCopy {
             return symlink(target, &to).at(&to);
         }
         fs::copy(&from, &to).at(&to)?;
-        fs::set_permissions(&to, fs::Permissions::from_mode(meta.permissions().mode() & 0o777 | 0o600))
-            .at(&to)?;
+        fs::set_permissions(
+            &to,
+            fs::Permissions::from_mode(meta.permissions().mode() & 0o777 | 0o600),
+        )
+        .at(&to)?;
         let time = match entry.compiled {
             true => SystemTime::UNIX_EPOCH + Duration::from_secs(365 * 86_400),
             false => now.unwrap_or(meta.modified().at(&from)?),
         };
-        fs::File::open(&to).and_then(|file| file.set_modified(time)).at(&to)
+        fs::File::open(&to)
+            .and_then(|file| file.set_modified(time))
+            .at(&to)
     }
 }
 
 /// Whether a build turns this file into others, which would stay behind and stand in for it.
 fn leaves_products(path: &str) -> bool {
-    let compiled = ["c", "h", "cc", "cpp", "cxx", "hpp", "y", "l", "in", "java", "kt", "groovy", "scala"];
-    path.contains("/resources/") || path.rsplit_once('.').is_some_and(|(_, end)| compiled.contains(&end))
+    let compiled = [
+        "c", "h", "cc", "cpp", "cxx", "hpp", "y", "l", "in", "java", "kt", "groovy", "scala",
+    ];
+    path.contains("/resources/")
+        || path
+            .rsplit_once('.')
+            .is_some_and(|(_, end)| compiled.contains(&end))
 }
 
 /// Resolves `.` and `..` by the text alone.

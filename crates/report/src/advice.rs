@@ -27,11 +27,19 @@ pub struct Standing {
 
 /// The subjects and granularities on which every strategy ran.
 fn scenarios(analysis: &Analysis, metric: Metric) -> Vec<(usize, Granularity)> {
-    let (all, strategies): (Vec<usize>, _) =
-        ((0..analysis.study.subjects.len()).collect(), analysis.strategies());
+    let (all, strategies): (Vec<usize>, _) = (
+        (0..analysis.study.subjects.len()).collect(),
+        analysis.strategies(),
+    );
     let at = |&granularity: &Granularity| {
-        let wanted: Vec<_> = strategies.iter().map(|&strategy| (granularity, strategy)).collect();
-        analysis.having(&all, &wanted, metric).into_iter().map(move |subject| (subject, granularity))
+        let wanted: Vec<_> = strategies
+            .iter()
+            .map(|&strategy| (granularity, strategy))
+            .collect();
+        analysis
+            .having(&all, &wanted, metric)
+            .into_iter()
+            .map(move |subject| (subject, granularity))
     };
     analysis.granularities.iter().flat_map(at).collect()
 }
@@ -41,12 +49,18 @@ pub(crate) fn standings(analysis: &Analysis) -> Vec<Standing> {
         let overall = |metric: Metric, value: &dyn Fn(&Measures) -> Option<f64>| {
             let mut of_subject: BTreeMap<&str, Vec<f64>> = BTreeMap::new();
             for (subject, granularity) in scenarios(analysis, metric) {
-                let values = of_subject.entry(&analysis.study.subjects[subject].name).or_default();
+                let values = of_subject
+                    .entry(&analysis.study.subjects[subject].name)
+                    .or_default();
                 values.extend(analysis.cell(subject, granularity, index).and_then(value));
             }
             mean(of_subject.into_values().filter_map(mean))
         };
-        let score = |metric: Metric| overall(metric, &|measures| mean(metric.of(measures).iter().copied()));
+        let score = |metric: Metric| {
+            overall(metric, &|measures| {
+                mean(metric.of(measures).iter().copied())
+            })
+        };
         Some(Standing {
             strategy: analysis.name(index).to_owned(),
             apfd: score(Metric::Apfd)?,
@@ -57,7 +71,11 @@ pub(crate) fn standings(analysis: &Analysis) -> Vec<Standing> {
             index,
         })
     };
-    let mut standings: Vec<Standing> = analysis.strategies().into_iter().filter_map(standing).collect();
+    let mut standings: Vec<Standing> = analysis
+        .strategies()
+        .into_iter()
+        .filter_map(standing)
+        .collect();
     standings.sort_by(|a, b| b.apfd.total_cmp(&a.apfd));
     standings
 }
@@ -67,11 +85,18 @@ pub(crate) fn record(analysis: &Analysis, strategy: usize, baseline: usize) -> [
     let verdict = |(subject, granularity)| {
         Some(
             analysis
-                .compare(&[subject], [(granularity, strategy), (granularity, baseline)], Metric::Apfd)?
+                .compare(
+                    &[subject],
+                    [(granularity, strategy), (granularity, baseline)],
+                    Metric::Apfd,
+                )?
                 .verdict(),
         )
     };
-    let verdicts: Vec<Verdict> = scenarios(analysis, Metric::Apfd).into_iter().filter_map(verdict).collect();
+    let verdicts: Vec<Verdict> = scenarios(analysis, Metric::Apfd)
+        .into_iter()
+        .filter_map(verdict)
+        .collect();
     [Verdict::Better, Verdict::Worse, Verdict::NoDifference]
         .map(|kind| verdicts.iter().filter(|&&v| v == kind).count())
 }
@@ -79,9 +104,13 @@ pub(crate) fn record(analysis: &Analysis, strategy: usize, baseline: usize) -> [
 /// A headline, and sentences that back it.
 pub(crate) fn advice(analysis: &Analysis, standings: &[Standing]) -> (String, Vec<String>) {
     let [best, next, ..] = standings else {
-        let only =
-            standings.iter().map(|only| format!("{} has a mean APFD of {:.3}.", only.strategy, only.apfd));
-        return ("There are no two strategies to compare.".to_owned(), only.collect());
+        let only = standings
+            .iter()
+            .map(|only| format!("{} has a mean APFD of {:.3}.", only.strategy, only.apfd));
+        return (
+            "There are no two strategies to compare.".to_owned(),
+            only.collect(),
+        );
     };
     let (name, rival, lead) = (&best.strategy, &next.strategy, best.apfd - next.apfd);
     let [better, worse, same] = record(analysis, best.index, next.index);
@@ -89,13 +118,23 @@ pub(crate) fn advice(analysis: &Analysis, standings: &[Standing]) -> (String, Ve
         true => format!("Use {name} on this data."),
         false => format!("Use {name} or {rival} on this data: neither is clearly ahead."),
     };
-    let margin = if lead < 0.001 { "less than 0.001".to_owned() } else { format!("{lead:.3}") };
+    let margin = if lead < 0.001 {
+        "less than 0.001".to_owned()
+    } else {
+        format!("{lead:.3}")
+    };
     let reached = |standing: &Standing| format!("{:.0}%", 100.0 * (1.0 - standing.apfd));
-    let random = standings[1..].iter().find(|standing| standing.strategy == "random");
-    let floor =
-        random.map(|random| format!(", against {} in random order", reached(random))).unwrap_or_default();
+    let random = standings[1..]
+        .iter()
+        .find(|standing| standing.strategy == "random");
+    let floor = random
+        .map(|random| format!(", against {} in random order", reached(random)))
+        .unwrap_or_default();
     let mut sentences = vec![
-        format!("With {name}, the average fault is found after {} of the tests{floor}.", reached(best)),
+        format!(
+            "With {name}, the average fault is found after {} of the tests{floor}.",
+            reached(best)
+        ),
         format!(
             "Its mean APFD of {:.3} is {margin} above that of {rival}, the runner-up. Of {} it is better than \
              {rival} in {better}, worse in {worse} and no different in {same}.",
@@ -108,8 +147,11 @@ pub(crate) fn advice(analysis: &Analysis, standings: &[Standing]) -> (String, Ve
             duration(next.seconds)
         ),
     ];
-    let timed = standings.iter().filter_map(|standing| Some((standing, standing.apfdc?)));
-    if let (Some((first, top)), Some(own)) = (timed.max_by(|a, b| a.1.total_cmp(&b.1)), best.apfdc) {
+    let timed = standings
+        .iter()
+        .filter_map(|standing| Some((standing, standing.apfdc?)));
+    if let (Some((first, top)), Some(own)) = (timed.max_by(|a, b| a.1.total_cmp(&b.1)), best.apfdc)
+    {
         sentences.push(match top > own {
             true => format!(
                 "Counting the tests' durations, {} leads, with an APFDc of {top:.3} against {own:.3}.",

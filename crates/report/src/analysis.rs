@@ -23,7 +23,11 @@ impl Metric {
     }
 
     pub(crate) fn of(self, measures: &Measures) -> &[f64] {
-        if self == Self::Apfd { &measures.apfd } else { &measures.apfdc }
+        if self == Self::Apfd {
+            &measures.apfd
+        } else {
+            &measures.apfdc
+        }
     }
 }
 
@@ -70,16 +74,32 @@ pub(crate) struct Analysis<'a> {
 
 impl<'a> Analysis<'a> {
     pub(crate) fn new(study: &'a Study) -> Self {
-        let cells =
-            study.cells.iter().map(|cell| ((cell.subject, cell.granularity, cell.strategy), &cell.measures));
-        let occurs =
-            |granularity: &Granularity| study.cells.iter().any(|cell| cell.granularity == *granularity);
-        let is_known = |metric: &Metric| study.cells.iter().any(|cell| !metric.of(&cell.measures).is_empty());
+        let cells = study.cells.iter().map(|cell| {
+            (
+                (cell.subject, cell.granularity, cell.strategy),
+                &cell.measures,
+            )
+        });
+        let occurs = |granularity: &Granularity| {
+            study
+                .cells
+                .iter()
+                .any(|cell| cell.granularity == *granularity)
+        };
+        let is_known = |metric: &Metric| {
+            study
+                .cells
+                .iter()
+                .any(|cell| !metric.of(&cell.measures).is_empty())
+        };
         Self {
             study,
             panels: panels(study),
             granularities: Granularity::ALL.into_iter().filter(occurs).collect(),
-            metrics: [Metric::Apfd, Metric::Apfdc].into_iter().filter(is_known).collect(),
+            metrics: [Metric::Apfd, Metric::Apfdc]
+                .into_iter()
+                .filter(is_known)
+                .collect(),
             cells: cells.collect(),
         }
     }
@@ -90,19 +110,37 @@ impl<'a> Analysis<'a> {
 
     /// The strategies that have any results.
     pub(crate) fn strategies(&self) -> Vec<usize> {
-        let ran = |strategy: &usize| self.study.cells.iter().any(|cell| cell.strategy == *strategy);
-        (0..self.study.settings.strategies.len()).filter(ran).collect()
+        let ran = |strategy: &usize| {
+            self.study
+                .cells
+                .iter()
+                .any(|cell| cell.strategy == *strategy)
+        };
+        (0..self.study.settings.strategies.len())
+            .filter(ran)
+            .collect()
     }
 
     /// The strategies that are compared with all others: the variants of ccc, or else the first.
     pub(crate) fn challengers(&self) -> Vec<usize> {
         let all = self.strategies();
-        let variants: Vec<usize> = all.iter().copied().filter(|&s| self.name(s).starts_with("ccc")).collect();
-        if variants.is_empty() { all.into_iter().take(1).collect() } else { variants }
+        let variants: Vec<usize> = all
+            .iter()
+            .copied()
+            .filter(|&s| self.name(s).starts_with("ccc"))
+            .collect();
+        if variants.is_empty() {
+            all.into_iter().take(1).collect()
+        } else {
+            variants
+        }
     }
 
     pub(crate) fn baselines(&self, challenger: usize) -> Vec<usize> {
-        self.strategies().into_iter().filter(|&strategy| strategy != challenger).collect()
+        self.strategies()
+            .into_iter()
+            .filter(|&strategy| strategy != challenger)
+            .collect()
     }
 
     pub(crate) fn cell(
@@ -122,9 +160,14 @@ impl<'a> Analysis<'a> {
         metric: Metric,
     ) -> Vec<usize> {
         let has = |subject, &(g, strategy): &_| {
-            self.cell(subject, g, strategy).is_some_and(|m| !metric.of(m).is_empty())
+            self.cell(subject, g, strategy)
+                .is_some_and(|m| !metric.of(m).is_empty())
         };
-        subjects.iter().copied().filter(|&subject| wanted.iter().all(|cell| has(subject, cell))).collect()
+        subjects
+            .iter()
+            .copied()
+            .filter(|&subject| wanted.iter().all(|cell| has(subject, cell)))
+            .collect()
     }
 
     /// The pooled values of `subjects`. Each gives the same number, so that each weighs the same.
@@ -136,12 +179,15 @@ impl<'a> Analysis<'a> {
         metric: Metric,
     ) -> Vec<f64> {
         let samples = || {
-            subjects
-                .iter()
-                .filter_map(|&subject| Some(metric.of(self.cell(subject, granularity, strategy)?)))
+            subjects.iter().filter_map(|&subject| {
+                Some(metric.of(self.cell(subject, granularity, strategy)?))
+            })
         };
         let each = samples().map(<[f64]>::len).min().unwrap_or(0);
-        samples().flat_map(|sample| &sample[..each]).copied().collect()
+        samples()
+            .flat_map(|sample| &sample[..each])
+            .copied()
+            .collect()
     }
 
     /// The strategies that ran on any subject of `pool`, and the subjects on which they all did.
@@ -151,10 +197,16 @@ impl<'a> Analysis<'a> {
         granularity: Granularity,
         metric: Metric,
     ) -> (Vec<usize>, Vec<usize>) {
-        let ran =
-            |strategy: &usize| !self.having(&pool.subjects, &[(granularity, *strategy)], metric).is_empty();
+        let ran = |strategy: &usize| {
+            !self
+                .having(&pool.subjects, &[(granularity, *strategy)], metric)
+                .is_empty()
+        };
         let strategies: Vec<usize> = self.strategies().into_iter().filter(ran).collect();
-        let wanted: Vec<_> = strategies.iter().map(|&strategy| (granularity, strategy)).collect();
+        let wanted: Vec<_> = strategies
+            .iter()
+            .map(|&strategy| (granularity, strategy))
+            .collect();
         (strategies, self.having(&pool.subjects, &wanted, metric))
     }
 
@@ -166,8 +218,8 @@ impl<'a> Analysis<'a> {
         metric: Metric,
     ) -> Option<Comparison> {
         let subjects = self.having(subjects, &sides, metric);
-        let [ours, theirs] =
-            sides.map(|(granularity, strategy)| self.sample(&subjects, granularity, strategy, metric));
+        let [ours, theirs] = sides
+            .map(|(granularity, strategy)| self.sample(&subjects, granularity, strategy, metric));
         (!subjects.is_empty()).then(|| Comparison::of(&ours, &theirs))
     }
 
@@ -179,16 +231,34 @@ impl<'a> Analysis<'a> {
         challenger: usize,
         metric: Metric,
     ) -> Vec<Option<Contest>> {
-        let against =
-            |baseline| self.compare(subjects, [(granularity, challenger), (granularity, baseline)], metric);
-        let comparisons: Vec<Option<Comparison>> =
-            self.baselines(challenger).into_iter().map(against).collect();
-        let mut adjusted =
-            holm(&comparisons.iter().flatten().map(|comparison| comparison.p).collect::<Vec<_>>())
-                .into_iter();
+        let against = |baseline| {
+            self.compare(
+                subjects,
+                [(granularity, challenger), (granularity, baseline)],
+                metric,
+            )
+        };
+        let comparisons: Vec<Option<Comparison>> = self
+            .baselines(challenger)
+            .into_iter()
+            .map(against)
+            .collect();
+        let mut adjusted = holm(
+            &comparisons
+                .iter()
+                .flatten()
+                .map(|comparison| comparison.p)
+                .collect::<Vec<_>>(),
+        )
+        .into_iter();
         comparisons
             .into_iter()
-            .map(|comparison| Some(Contest { comparison: comparison?, holm_p: adjusted.next()? }))
+            .map(|comparison| {
+                Some(Contest {
+                    comparison: comparison?,
+                    holm_p: adjusted.next()?,
+                })
+            })
             .collect()
     }
 }
@@ -196,16 +266,29 @@ impl<'a> Analysis<'a> {
 impl Panel {
     /// The parts, and last all of them together unless that is a part already.
     pub(crate) fn pools(&self) -> Vec<Pool> {
-        let is_new = self.parts.iter().all(|part| part.subjects != self.all.subjects);
-        let all = Pool { name: "All".to_owned(), subjects: self.all.subjects.clone() };
-        self.parts.iter().cloned().chain(is_new.then_some(all)).collect()
+        let is_new = self
+            .parts
+            .iter()
+            .all(|part| part.subjects != self.all.subjects);
+        let all = Pool {
+            name: "All".to_owned(),
+            subjects: self.all.subjects.clone(),
+        };
+        self.parts
+            .iter()
+            .cloned()
+            .chain(is_new.then_some(all))
+            .collect()
     }
 }
 
 fn panels(study: &Study) -> Vec<Panel> {
     let mut members: BTreeMap<(&str, Level), Vec<usize>> = BTreeMap::new();
     for (place, subject) in study.subjects.iter().enumerate() {
-        members.entry((&subject.group, subject.level)).or_default().push(place);
+        members
+            .entry((&subject.group, subject.level))
+            .or_default()
+            .push(place);
     }
     let panel = |(&(group, level), subjects): (&(&str, Level), &Vec<usize>)| {
         let who = match (group, members.keys().any(|(other, _)| !other.is_empty())) {
@@ -215,13 +298,18 @@ fn panels(study: &Study) -> Vec<Panel> {
         };
         let name = match level {
             Level::Class => format!("{who}, test classes"),
-            Level::Method if members.contains_key(&(group, Level::Class)) => format!("{who}, test methods"),
+            Level::Method if members.contains_key(&(group, Level::Class)) => {
+                format!("{who}, test methods")
+            }
             Level::Method => who,
         };
         Panel {
             group: group.to_owned(),
             level,
-            all: Pool { name, subjects: subjects.clone() },
+            all: Pool {
+                name,
+                subjects: subjects.clone(),
+            },
             parts: parts(study, subjects),
         }
     };
@@ -232,14 +320,21 @@ fn parts(study: &Study, subjects: &[usize]) -> Vec<Pool> {
     let mut parts = Vec::new();
     for &subject in subjects {
         let program = study.subjects[subject].program();
-        let versions: Vec<usize> =
-            subjects.iter().copied().filter(|&s| study.subjects[s].program() == program).collect();
+        let versions: Vec<usize> = subjects
+            .iter()
+            .copied()
+            .filter(|&s| study.subjects[s].program() == program)
+            .collect();
         if versions[0] == subject {
-            parts.extend(
-                versions.iter().map(|&s| Pool { name: study.subjects[s].name.clone(), subjects: vec![s] }),
-            );
+            parts.extend(versions.iter().map(|&s| Pool {
+                name: study.subjects[s].name.clone(),
+                subjects: vec![s],
+            }));
             if versions.len() > 1 {
-                parts.push(Pool { name: format!("{program}, all versions"), subjects: versions });
+                parts.push(Pool {
+                    name: format!("{program}, all versions"),
+                    subjects: versions,
+                });
             }
         }
     }
@@ -247,6 +342,8 @@ fn parts(study: &Study, subjects: &[usize]) -> Vec<Pool> {
 }
 
 pub(crate) fn mean(values: impl IntoIterator<Item = f64>) -> Option<f64> {
-    let (sum, count) = values.into_iter().fold((0.0, 0_u32), |(sum, count), value| (sum + value, count + 1));
+    let (sum, count) = values
+        .into_iter()
+        .fold((0.0, 0_u32), |(sum, count), value| (sum + value, count + 1));
     (count > 0).then(|| sum / f64::from(count))
 }

@@ -9,8 +9,10 @@ use crate::{Cell, Study};
 const COMPARISON_COLUMNS: &str = "subject,level,granularity,metric,strategy,baseline,p,a12,verdict";
 
 pub(crate) fn all(analysis: &Analysis) -> Vec<(String, String)> {
-    let (mut plain, mut holm) =
-        (vec![header(COMPARISON_COLUMNS)], vec![header(&format!("{COMPARISON_COLUMNS},p_holm,subjects"))]);
+    let (mut plain, mut holm) = (
+        vec![header(COMPARISON_COLUMNS)],
+        vec![header(&format!("{COMPARISON_COLUMNS},p_holm,subjects"))],
+    );
     for panel in &analysis.panels {
         let whole = (panel.all.subjects.len() > 1).then_some(&panel.all);
         for pool in panel.parts.iter().chain(whole) {
@@ -33,28 +35,61 @@ fn header(columns: &str) -> Vec<String> {
 }
 
 fn place(study: &Study, cell: &Cell) -> Vec<String> {
-    let (subject, strategy) = (&study.subjects[cell.subject], &study.settings.strategies[cell.strategy]);
-    [&spreadsheet_safe(&subject.name), subject.level.as_str(), cell.granularity.as_str(), strategy]
-        .map(str::to_owned)
-        .into()
+    let (subject, strategy) = (
+        &study.subjects[cell.subject],
+        &study.settings.strategies[cell.strategy],
+    );
+    [
+        &spreadsheet_safe(&subject.name),
+        subject.level.as_str(),
+        cell.granularity.as_str(),
+        strategy,
+    ]
+    .map(str::to_owned)
+    .into()
 }
 
 fn results(study: &Study) -> String {
     let rows = study.cells.iter().flat_map(|cell| {
-        cell.measures.apfd.iter().enumerate().map(|(repetition, apfd)| {
-            let apfdc = cell.measures.apfdc.get(repetition).map(f64::to_string).unwrap_or_default();
-            [place(study, cell), vec![(repetition + 1).to_string(), apfd.to_string(), apfdc]].concat()
-        })
+        cell.measures
+            .apfd
+            .iter()
+            .enumerate()
+            .map(|(repetition, apfd)| {
+                let apfdc = cell
+                    .measures
+                    .apfdc
+                    .get(repetition)
+                    .map(f64::to_string)
+                    .unwrap_or_default();
+                [
+                    place(study, cell),
+                    vec![(repetition + 1).to_string(), apfd.to_string(), apfdc],
+                ]
+                .concat()
+            })
     });
-    csv([header("subject,level,granularity,strategy,repetition,apfd,apfdc")].into_iter().chain(rows))
+    csv([header(
+        "subject,level,granularity,strategy,repetition,apfd,apfdc",
+    )]
+    .into_iter()
+    .chain(rows))
 }
 
 fn comparisons(analysis: &Analysis, pool: &Pool, level: &str) -> Vec<Vec<String>> {
-    let number = |p: f64| if p > 0.0 && p < 1e-4 { format!("{p:e}") } else { p.to_string() };
+    let number = |p: f64| {
+        if p > 0.0 && p < 1e-4 {
+            format!("{p:e}")
+        } else {
+            p.to_string()
+        }
+    };
     let mut rows = Vec::new();
     for &granularity in &analysis.granularities {
-        for (&metric, challenger) in
-            analysis.metrics.iter().flat_map(|m| analysis.challengers().into_iter().map(move |c| (m, c)))
+        for (&metric, challenger) in analysis
+            .metrics
+            .iter()
+            .flat_map(|m| analysis.challengers().into_iter().map(move |c| (m, c)))
         {
             let contests = analysis.contests(&pool.subjects, granularity, challenger, metric);
             for (baseline, contest) in analysis.baselines(challenger).into_iter().zip(contests) {
@@ -88,13 +123,27 @@ fn timings(study: &Study) -> String {
                    plain_build_seconds,instrumented_build_seconds,collect_seconds";
     let rows = study.cells.iter().map(|cell| {
         let (measures, made) = (&cell.measures, &study.subjects[cell.subject].provenance);
-        let ordering =
-            [measures.prepare_seconds, measures.mean_seconds, measures.deviation_seconds].map(Some);
-        let seconds =
-            ordering.into_iter().chain([made.plain_build_seconds, made.build_seconds, made.collect_seconds]);
-        let seconds =
-            seconds.map(|seconds| seconds.map(|seconds| format!("{seconds:.7}")).unwrap_or_default());
-        place(study, cell).into_iter().chain([measures.apfd.len().to_string()]).chain(seconds).collect()
+        let ordering = [
+            measures.prepare_seconds,
+            measures.mean_seconds,
+            measures.deviation_seconds,
+        ]
+        .map(Some);
+        let seconds = ordering.into_iter().chain([
+            made.plain_build_seconds,
+            made.build_seconds,
+            made.collect_seconds,
+        ]);
+        let seconds = seconds.map(|seconds| {
+            seconds
+                .map(|seconds| format!("{seconds:.7}"))
+                .unwrap_or_default()
+        });
+        place(study, cell)
+            .into_iter()
+            .chain([measures.apfd.len().to_string()])
+            .chain(seconds)
+            .collect()
     });
     csv([header(columns)].into_iter().chain(rows))
 }

@@ -16,9 +16,17 @@ pub struct Contender {
 }
 
 /// `setting` says what the orderings are of and what judges them.
-pub fn ordering_page(setting: &str, ordering: &Contender, default: &Contender, random: &Contender) -> String {
+pub fn ordering_page(
+    setting: &str,
+    ordering: &Contender,
+    default: &Contender,
+    random: &Contender,
+) -> String {
     let reached = |contender: &Contender| format!("{:.0}%", 100.0 * (1.0 - contender.apfd));
-    let headline = format!("The average fault is found after {} of the tests.", reached(ordering));
+    let headline = format!(
+        "The average fault is found after {} of the tests.",
+        reached(ordering)
+    );
     let rivals = format!(
         "The suite's default order takes {}, and a random order {}.",
         reached(default),
@@ -27,12 +35,45 @@ pub fn ordering_page(setting: &str, ordering: &Contender, default: &Contender, r
     let caption = "APFD is the area under the curve. APFDc weighs each test by its cost and each fault by its severity.";
     let mut table = Table::new("Scores", caption, &["Order", "APFD", "APFDc"]);
     let mut series = Vec::new();
-    for (style, Contender { name, apfd, apfdc, curve }) in [(0, ordering), (2, default), (6, random)] {
-        table.push([Value::text(name), Value::score(Some(*apfd)), Value::score(*apfdc)], style == 0);
-        series.push(Series { name: name.clone(), style, data: curve.clone() });
+    for (
+        style,
+        Contender {
+            name,
+            apfd,
+            apfdc,
+            curve,
+        },
+    ) in [(0, ordering), (2, default), (6, random)]
+    {
+        table.push(
+            [
+                Value::text(name),
+                Value::score(Some(*apfd)),
+                Value::score(*apfdc),
+            ],
+            style == 0,
+        );
+        series.push(Series {
+            name: name.clone(),
+            style,
+            data: curve.clone(),
+        });
     }
-    let plot = curve_plot("Fault detection", &[Facet { title: String::new(), series }], 560.0);
-    let advice =
-        format!("<div class=\"advice\">{}{}</div>\n", element("strong", &headline), element("p", &rivals));
-    document("One test ordering", &[element("h1", setting), advice, figures(&plot), table.html()].concat())
+    let plot = curve_plot(
+        "Fault detection",
+        &[Facet {
+            title: String::new(),
+            series,
+        }],
+        560.0,
+    );
+    let advice = format!(
+        "<div class=\"advice\">{}{}</div>\n",
+        element("strong", &headline),
+        element("p", &rivals)
+    );
+    document(
+        "One test ordering",
+        &[element("h1", setting), advice, figures(&plot), table.html()].concat(),
+    )
 }

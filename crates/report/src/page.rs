@@ -44,19 +44,26 @@ pub(crate) fn with_its_plots_and_tables(
         names: HashSet::new(),
     };
     page.top(standings);
-    let (top, mut links, mut sections) = (std::mem::take(&mut page.html), String::new(), String::new());
+    let (top, mut links, mut sections) =
+        (std::mem::take(&mut page.html), String::new(), String::new());
     for (title, fill) in SECTIONS {
         fill(&mut page);
         if !page.html.is_empty() {
             let id = slug(title);
             links += &format!("<a href=\"#{id}\">{title}</a> ");
-            sections += &format!("<h2 id=\"{id}\">{title}</h2>\n{}", std::mem::take(&mut page.html));
+            sections += &format!(
+                "<h2 id=\"{id}\">{title}</h2>\n{}",
+                std::mem::take(&mut page.html)
+            );
         }
     }
     page.files.push(("tables.tex".to_owned(), page.latex));
     page.files.push((
         "index.html".to_owned(),
-        document("Test ordering study", &format!("{top}<nav>{links}</nav>\n{sections}")),
+        document(
+            "Test ordering study",
+            &format!("{top}<nav>{links}</nav>\n{sections}"),
+        ),
     ));
     page.files
 }
@@ -72,7 +79,12 @@ struct Page<'a> {
 impl Page<'_> {
     fn top(&mut self, standings: &[Standing]) {
         let study = self.analysis.study;
-        let subjects = study.subjects.iter().map(|subject| &subject.name).collect::<HashSet<_>>().len();
+        let subjects = study
+            .subjects
+            .iter()
+            .map(|subject| &subject.name)
+            .collect::<HashSet<_>>()
+            .len();
         let (headline, sentences) = advice(self.analysis, standings);
         self.html += &element(
             "h1",
@@ -89,8 +101,12 @@ impl Page<'_> {
         );
         let ranking = self.saved(&verdicts::ranking(self.analysis, standings));
         self.html += &ranking;
-        let notes: String =
-            self.fewer_repetitions().iter().chain(&study.notes).map(|note| element("li", note)).collect();
+        let notes: String = self
+            .fewer_repetitions()
+            .iter()
+            .chain(&study.notes)
+            .map(|note| element("li", note))
+            .collect();
         if !notes.is_empty() {
             self.fold(
                 "What was left out or cut short",
@@ -109,22 +125,44 @@ impl Page<'_> {
                 .filter(|cell| cell.strategy == strategy)
                 .map(|cell| cell.measures.apfd.len());
             let fewer: Vec<usize> = counts.filter(|&count| count < repeat).collect();
-            let numbers: Vec<String> = BTreeSet::from_iter(&fewer).iter().map(ToString::to_string).collect();
+            let numbers: Vec<String> = BTreeSet::from_iter(&fewer)
+                .iter()
+                .map(ToString::to_string)
+                .collect();
             let name = self.analysis.name(strategy);
-            (!fewer.is_empty())
-                .then(|| format!("{name} has {} in {}", numbers.join(" or "), counted(fewer.len(), "cell")))
+            (!fewer.is_empty()).then(|| {
+                format!(
+                    "{name} has {} in {}",
+                    numbers.join(" or "),
+                    counted(fewer.len(), "cell")
+                )
+            })
         };
-        let parts: Vec<String> = self.analysis.strategies().into_iter().filter_map(of_strategy).collect();
-        (!parts.is_empty())
-            .then(|| format!("Slow cells have fewer than {repeat} repetitions: {}.", parts.join("; ")))
+        let parts: Vec<String> = self
+            .analysis
+            .strategies()
+            .into_iter()
+            .filter_map(of_strategy)
+            .collect();
+        (!parts.is_empty()).then(|| {
+            format!(
+                "Slow cells have fewer than {repeat} repetitions: {}.",
+                parts.join("; ")
+            )
+        })
     }
 
     fn overview(&mut self) {
-        self.html += &format!("<p class=\"caption\">{BOX_KEY} A curve is the mean of the orderings.</p>\n");
+        self.html +=
+            &format!("<p class=\"caption\">{BOX_KEY} A curve is the mean of the orderings.</p>\n");
         for panel in &self.analysis.panels {
             let pool = std::slice::from_ref(&panel.all);
-            let boxes: String =
-                self.analysis.metrics.iter().map(|&metric| self.boxes(pool, metric, "pooled")).collect();
+            let boxes: String = self
+                .analysis
+                .metrics
+                .iter()
+                .map(|&metric| self.boxes(pool, metric, "pooled"))
+                .collect();
             let figures = figures(&(boxes + &self.curves(pool, "pooled")));
             self.html += &figures;
         }
@@ -137,7 +175,10 @@ impl Page<'_> {
                 self.table(&verdicts::counts(analysis, challenger, metric));
                 for panel in &analysis.panels {
                     let is_open = place == 0 && metric == Metric::Apfd;
-                    self.folded_table(&verdicts::by_subject(analysis, panel, challenger, metric), is_open);
+                    self.folded_table(
+                        &verdicts::by_subject(analysis, panel, challenger, metric),
+                        is_open,
+                    );
                 }
             }
         }
@@ -149,7 +190,11 @@ impl Page<'_> {
                 factors::granularities(self.analysis, challenger),
                 factors::levels(self.analysis, challenger),
             ] {
-                if place == 0 { self.table(&table) } else { self.folded_table(&table, false) }
+                if place == 0 {
+                    self.table(&table)
+                } else {
+                    self.folded_table(&table, false)
+                }
             }
             if place == 0 {
                 self.table(&factors::strengths(self.analysis));
@@ -159,15 +204,28 @@ impl Page<'_> {
 
     fn by_subject(&mut self) {
         // The overview already shows a panel that has one subject.
-        for panel in self.analysis.panels.iter().filter(|panel| panel.parts.len() > 1) {
+        for panel in self
+            .analysis
+            .panels
+            .iter()
+            .filter(|panel| panel.parts.len() > 1)
+        {
             let level = panel.level.as_str();
             self.html += &element("h3", &panel.all.name);
             for &metric in &self.analysis.metrics {
                 let boxes = figures(&self.boxes(&panel.parts, metric, level));
-                self.fold(&format!("{} of each subject", metric.name()), &boxes, metric == Metric::Apfd);
+                self.fold(
+                    &format!("{} of each subject", metric.name()),
+                    &boxes,
+                    metric == Metric::Apfd,
+                );
             }
             let curves = figures(&self.curves(&panel.parts, level));
-            self.fold("Detection curves of each subject", &curves, panel.parts.len() <= FEW_PARTS);
+            self.fold(
+                "Detection curves of each subject",
+                &curves,
+                panel.parts.len() <= FEW_PARTS,
+            );
         }
     }
 
@@ -227,7 +285,12 @@ impl Page<'_> {
                 series: strategies.into_iter().filter_map(series).collect(),
             }
         };
-        self.analysis.granularities.iter().map(facet).filter(|facet| !facet.series.is_empty()).collect()
+        self.analysis
+            .granularities
+            .iter()
+            .map(facet)
+            .filter(|facet| !facet.series.is_empty())
+            .collect()
     }
 
     fn boxes(&mut self, pools: &[Pool], metric: Metric, kind: &str) -> String {
@@ -235,8 +298,13 @@ impl Page<'_> {
             let facets = self.facets(pool, metric, |subjects, g, s| {
                 Summary::of(&self.analysis.sample(subjects, g, s, metric))
             });
-            let svg = (!facets.is_empty())
-                .then(|| box_plot(&format!("{}: {}", pool.name, metric.name()), metric.name(), &facets))?;
+            let svg = (!facets.is_empty()).then(|| {
+                box_plot(
+                    &format!("{}: {}", pool.name, metric.name()),
+                    metric.name(),
+                    &facets,
+                )
+            })?;
             Some(self.plot(&format!("{} {kind} {}", metric.name(), pool.name), svg))
         };
         pools.iter().filter_map(plot).collect()
@@ -245,10 +313,18 @@ impl Page<'_> {
     fn curves(&mut self, pools: &[Pool], kind: &str) -> String {
         let plot = |pool: &Pool| {
             let facets = self.facets(pool, Metric::Apfd, |subjects, granularity, strategy| {
-                let cells: Vec<_> =
-                    subjects.iter().filter_map(|&s| self.analysis.cell(s, granularity, strategy)).collect();
+                let cells: Vec<_> = subjects
+                    .iter()
+                    .filter_map(|&s| self.analysis.cell(s, granularity, strategy))
+                    .collect();
                 (0..=CURVE_STEPS)
-                    .map(|step| mean(cells.iter().filter_map(|cell| cell.curve.get(step).copied())))
+                    .map(|step| {
+                        mean(
+                            cells
+                                .iter()
+                                .filter_map(|cell| cell.curve.get(step).copied()),
+                        )
+                    })
                     .collect()
             });
             let svg = (!facets.is_empty())
@@ -290,7 +366,10 @@ impl Page<'_> {
     fn fold(&mut self, title: &str, html: &str, is_open: bool) {
         if !html.is_empty() {
             let open = if is_open { " open" } else { "" };
-            self.html += &format!("<details{open}><summary>{}</summary>\n{html}</details>\n", escaped(title));
+            self.html += &format!(
+                "<details{open}><summary>{}</summary>\n{html}</details>\n",
+                escaped(title)
+            );
         }
     }
 
@@ -306,12 +385,18 @@ impl Page<'_> {
 }
 
 pub(crate) fn figures(svgs: &str) -> String {
-    if svgs.is_empty() { String::new() } else { format!("<div class=\"figures\">\n{svgs}</div>\n") }
+    if svgs.is_empty() {
+        String::new()
+    } else {
+        format!("<div class=\"figures\">\n{svgs}</div>\n")
+    }
 }
 
 /// Only letters, digits and hyphens, so that a subject's name cannot lead out of the folder.
 fn slug(title: &str) -> String {
-    let words: Vec<&str> =
-        title.split(|c: char| !c.is_ascii_alphanumeric()).filter(|word| !word.is_empty()).collect();
+    let words: Vec<&str> = title
+        .split(|c: char| !c.is_ascii_alphanumeric())
+        .filter(|word| !word.is_empty())
+        .collect();
     words.join("-").to_lowercase().chars().take(100).collect()
 }

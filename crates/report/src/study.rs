@@ -38,7 +38,9 @@ pub struct Subject {
 
 impl Subject {
     pub(crate) fn program(&self) -> &str {
-        self.name.rsplit_once('@').map_or(&self.name, |(program, _)| program)
+        self.name
+            .rsplit_once('@')
+            .map_or(&self.name, |(program, _)| program)
     }
 }
 

@@ -21,7 +21,11 @@ pub struct StoredKills {
 impl From<KillMatrix> for StoredKills {
     fn from(matrix: KillMatrix) -> Self {
         Self {
-            plan: matrix.mutants.iter().map(|mutant| mutant.id.clone()).collect(),
+            plan: matrix
+                .mutants
+                .iter()
+                .map(|mutant| mutant.id.clone())
+                .collect(),
             matrix,
             key: String::new(),
         }
@@ -57,20 +61,38 @@ impl Store {
         self.write(|tx| {
             tx.execute("DELETE FROM mutations WHERE snapshot = ?", [snapshot])?;
             write_plan(tx, snapshot, &kills.key, &kills.matrix.tests, &kills.plan)?;
-            kills.matrix.mutants.iter().try_for_each(|mutant| write_mutant(tx, snapshot, mutant))
+            kills
+                .matrix
+                .mutants
+                .iter()
+                .try_for_each(|mutant| write_mutant(tx, snapshot, mutant))
         })
     }
 
     /// The mutants whose verdicts hold for this `key`, in or out of the present sample.
     pub fn settled_mutants(&self, snapshot: &str, key: &str) -> Result<HashSet<String>> {
-        let query = "SELECT id FROM mutants JOIN mutations USING (snapshot) WHERE snapshot = ? AND key = ?";
-        self.read(|tx| tx.prepare(query)?.query_map([snapshot, key], |row| row.get(0))?.collect())
+        let query =
+            "SELECT id FROM mutants JOIN mutations USING (snapshot) WHERE snapshot = ? AND key = ?";
+        self.read(|tx| {
+            tx.prepare(query)?
+                .query_map([snapshot, key], |row| row.get(0))?
+                .collect()
+        })
     }
 
     /// Starts or resumes a mutation analysis. Verdicts under another `key` are dropped.
-    pub fn plan_mutants(&self, snapshot: &str, key: &str, tests: &[String], plan: &[String]) -> Result<()> {
+    pub fn plan_mutants(
+        &self,
+        snapshot: &str,
+        key: &str,
+        tests: &[String],
+        plan: &[String],
+    ) -> Result<()> {
         self.write(|tx| {
-            tx.execute("DELETE FROM mutations WHERE snapshot = ? AND key != ?", [snapshot, key])?;
+            tx.execute(
+                "DELETE FROM mutations WHERE snapshot = ? AND key != ?",
+                [snapshot, key],
+            )?;
             write_plan(tx, snapshot, key, tests, plan)
         })
     }
@@ -90,7 +112,11 @@ fn write_plan(
     let upsert =
         "INSERT INTO mutations VALUES (?, (SELECT coalesce(max(written), 0) + 1 FROM mutations), ?, ?, ?)
                   ON CONFLICT DO UPDATE SET written = excluded.written, plan = excluded.plan";
-    tx.execute(upsert, params![snapshot, key, to_json(&tests)?, to_json(&plan)?]).map(drop)
+    tx.execute(
+        upsert,
+        params![snapshot, key, to_json(&tests)?, to_json(&plan)?],
+    )
+    .map(drop)
 }
 
 fn write_mutant(tx: &Transaction, snapshot: &str, mutant: &Mutant) -> rusqlite::Result<()> {

@@ -27,7 +27,10 @@ pub enum Error {
     #[error("{}: the store is damaged ({why}). Move the file away and collect again", path.display())]
     Damaged { path: PathBuf, why: String },
     #[error("{}: {source}. Finished work is kept: free some space or check the permissions, then repeat the command", path.display())]
-    Access { path: PathBuf, source: rusqlite::Error },
+    Access {
+        path: PathBuf,
+        source: rusqlite::Error,
+    },
 }
 
 /// Every method is one transaction, and may be called from any thread.
@@ -40,18 +43,30 @@ impl Store {
     /// Opens the file, creating or migrating it as needed.
     pub fn open(path: &Path) -> Result<Self> {
         let connection = Connection::open(path).map_err(|error| explain(path, error))?;
-        connection.busy_timeout(Duration::from_secs(120)).map_err(|error| explain(path, error))?;
-        let store = Self { path: path.to_owned(), connection: Mutex::new(connection) };
+        connection
+            .busy_timeout(Duration::from_secs(120))
+            .map_err(|error| explain(path, error))?;
+        let store = Self {
+            path: path.to_owned(),
+            connection: Mutex::new(connection),
+        };
         let found = store.read(version)?;
         if found > MIGRATIONS.len() {
-            return Err(Error::Newer { path: store.path, found });
+            return Err(Error::Newer {
+                path: store.path,
+                found,
+            });
         }
         // The log makes a commit cheap enough for every test, and lets readers look on meanwhile.
-        let settings = "PRAGMA journal_mode = WAL; PRAGMA synchronous = NORMAL; PRAGMA foreign_keys = ON";
+        let settings =
+            "PRAGMA journal_mode = WAL; PRAGMA synchronous = NORMAL; PRAGMA foreign_keys = ON";
         store.with(|connection| connection.execute_batch(settings))?;
         if found < MIGRATIONS.len() {
             store.write(|tx| {
-                MIGRATIONS.iter().skip(version(tx)?).try_for_each(|step| tx.execute_batch(step))?;
+                MIGRATIONS
+                    .iter()
+                    .skip(version(tx)?)
+                    .try_for_each(|step| tx.execute_batch(step))?;
                 tx.pragma_update(None, "user_version", MIGRATIONS.len())
             })?;
         }
@@ -65,7 +80,10 @@ impl Store {
     }
 
     fn with<T>(&self, work: impl FnOnce(&mut Connection) -> rusqlite::Result<T>) -> Result<T> {
-        let mut connection = self.connection.lock().unwrap_or_else(PoisonError::into_inner);
+        let mut connection = self
+            .connection
+            .lock()
+            .unwrap_or_else(PoisonError::into_inner);
         work(&mut connection).map_err(|error| explain(&self.path, error))
     }
 
@@ -83,7 +101,11 @@ impl Store {
 
     /// The names in a table of `snapshots` or `mutations`, the latest first.
     fn names(&self, query: &str) -> Result<Vec<String>> {
-        self.read(|tx| tx.prepare(query)?.query_map([], |row| row.get(0))?.collect())
+        self.read(|tx| {
+            tx.prepare(query)?
+                .query_map([], |row| row.get(0))?
+                .collect()
+        })
     }
 }
 
@@ -95,7 +117,10 @@ fn explain(path: &Path, source: rusqlite::Error) -> Error {
     let path = path.to_owned();
     match source.sqlite_error_code() {
         None | Some(ErrorCode::DatabaseCorrupt | ErrorCode::NotADatabase | ErrorCode::Unknown) => {
-            Error::Damaged { path, why: source.to_string() }
+            Error::Damaged {
+                path,
+                why: source.to_string(),
+            }
         }
         Some(_) => Error::Access { path, source },
     }

@@ -33,7 +33,11 @@ pub(crate) fn pack_ids(ids: impl ExactSizeIterator<Item = usize>, bytes: &mut Ve
 }
 
 /// Takes one list of ids below `bound` off the front of `bytes`.
-pub(crate) fn unpack_ids<T>(bytes: &mut &[u8], bound: usize, id: impl Fn(usize) -> T) -> Result<Vec<T>> {
+pub(crate) fn unpack_ids<T>(
+    bytes: &mut &[u8],
+    bound: usize,
+    id: impl Fn(usize) -> T,
+) -> Result<Vec<T>> {
     let mut pop = || {
         let mut number = 0;
         for shift in (0..35).step_by(7) {
@@ -60,12 +64,18 @@ pub(crate) fn unpack_ids<T>(bytes: &mut &[u8], bound: usize, id: impl Fn(usize) 
 
 pub(crate) fn compress(bytes: &[u8]) -> Result<Vec<u8>> {
     let mut encoder = ZlibEncoder::new(Vec::new(), Compression::fast());
-    encoder.write_all(bytes).and_then(|()| encoder.finish()).map_err(damage)
+    encoder
+        .write_all(bytes)
+        .and_then(|()| encoder.finish())
+        .map_err(damage)
 }
 
 pub(crate) fn decompress(bytes: &[u8]) -> Result<Vec<u8>> {
     let mut plain = Vec::new();
-    ZlibDecoder::new(bytes).read_to_end(&mut plain).map(|_| plain).map_err(damage)
+    ZlibDecoder::new(bytes)
+        .read_to_end(&mut plain)
+        .map(|_| plain)
+        .map_err(damage)
 }
 
 pub(crate) fn to_json(value: &impl Serialize) -> Result<String> {

@@ -36,7 +36,11 @@ pub struct StoredSnapshot {
 
 impl From<Snapshot> for StoredSnapshot {
     fn from(snapshot: Snapshot) -> Self {
-        Self { snapshot, pending: BTreeSet::new(), origin: None }
+        Self {
+            snapshot,
+            pending: BTreeSet::new(),
+            origin: None,
+        }
     }
 }
 
@@ -66,10 +70,19 @@ impl Store {
 
     /// Writes a snapshot in place of any of that name. Kills stored under the name stay.
     pub fn put_snapshot(&self, name: &str, stored: &StoredSnapshot) -> Result<()> {
-        let StoredSnapshot { snapshot, pending, origin } = stored;
+        let StoredSnapshot {
+            snapshot,
+            pending,
+            origin,
+        } = stored;
         let table: UnitTable<&str> = Granularity::ALL.map(|granularity| {
             let units = snapshot.units[granularity].as_ref()?;
-            Some(units.iter().map(|unit| (&*unit.file, unit.line, &*unit.name)).collect())
+            Some(
+                units
+                    .iter()
+                    .map(|unit| (&*unit.file, unit.line, &*unit.name))
+                    .collect(),
+            )
         });
         self.write(|tx| {
             let units = compress(to_json(&table)?.as_bytes())?;
@@ -91,7 +104,10 @@ impl Store {
 
     pub fn put_provenance(&self, snapshot: &str, provenance: &Provenance) -> Result<()> {
         let update = "UPDATE snapshots SET provenance = ? WHERE name = ?";
-        self.write(|tx| tx.execute(update, params![to_json(provenance)?, snapshot]).map(drop))
+        self.write(|tx| {
+            tx.execute(update, params![to_json(provenance)?, snapshot])
+                .map(drop)
+        })
     }
 
     /// Removes a snapshot with its kills. Returns whether there was either.
@@ -105,7 +121,10 @@ impl Store {
     /// The text of a source file that a snapshot was collected from, by its hash.
     pub fn content(&self, hash: &str) -> Result<Option<Vec<u8>>> {
         let query = "SELECT content FROM contents WHERE hash = ?";
-        self.read(|tx| tx.query_row(query, [hash], |row| decompress(row.get_ref(0)?.as_blob()?)).optional())
+        self.read(|tx| {
+            tx.query_row(query, [hash], |row| decompress(row.get_ref(0)?.as_blob()?))
+                .optional()
+        })
     }
 
     /// Keeps the texts of the `wanted` hashes, asking `read` for those not yet kept, and drops the texts
@@ -123,32 +142,52 @@ impl Store {
             for (hash, read) in wanted {
                 used.insert(hash.to_owned());
                 if let Some(content) = kept.insert(hash.to_owned()).then(read).flatten() {
-                    tx.execute("INSERT INTO contents VALUES (?, ?)", params![hash, compress(&content)?])?;
+                    tx.execute(
+                        "INSERT INTO contents VALUES (?, ?)",
+                        params![hash, compress(&content)?],
+                    )?;
                 }
             }
-            for origin in
-                tx.prepare("SELECT origin FROM snapshots")?.query_map([], |row| read_origin(row, 0))?
+            for origin in tx
+                .prepare("SELECT origin FROM snapshots")?
+                .query_map([], |row| read_origin(row, 0))?
             {
                 used.extend(origin?.unwrap_or_default().files.into_values());
             }
-            kept.difference(&used)
-                .try_for_each(|hash| tx.execute("DELETE FROM contents WHERE hash = ?", [hash]).map(drop))
+            kept.difference(&used).try_for_each(|hash| {
+                tx.execute("DELETE FROM contents WHERE hash = ?", [hash])
+                    .map(drop)
+            })
         })
     }
 }
 
 fn read_origin(row: &Row, column: usize) -> rusqlite::Result<Option<Origin>> {
-    row.get_ref(column)?.as_blob_or_null()?.map(|packed| from_json(decompress(packed)?)).transpose()
+    row.get_ref(column)?
+        .as_blob_or_null()?
+        .map(|packed| from_json(decompress(packed)?))
+        .transpose()
 }
 
 fn read_head(row: &Row) -> rusqlite::Result<StoredSnapshot> {
     let mut table: UnitTable<String> = from_json(decompress(row.get_ref(1)?.as_blob()?)?)?;
     let units = Units::from_fn(|granularity| {
         let rows = table[granularity as usize].take()?;
-        Some(rows.into_iter().map(|(file, line, name)| Unit { file, line, name }).collect())
+        Some(
+            rows.into_iter()
+                .map(|(file, line, name)| Unit { file, line, name })
+                .collect(),
+        )
     });
-    let snapshot = Snapshot { provenance: from_json(row.get::<_, String>(0)?)?, units, tests: Vec::new() };
-    Ok(StoredSnapshot { origin: read_origin(row, 2)?, ..snapshot.into() })
+    let snapshot = Snapshot {
+        provenance: from_json(row.get::<_, String>(0)?)?,
+        units,
+        tests: Vec::new(),
+    };
+    Ok(StoredSnapshot {
+        origin: read_origin(row, 2)?,
+        ..snapshot.into()
+    })
 }
 
 fn read_test(row: &Row, units: &Units) -> rusqlite::Result<Test> {
@@ -162,9 +201,17 @@ fn read_test(row: &Row, units: &Units) -> rusqlite::Result<Test> {
     };
     Ok(Test {
         name: row.get(0)?,
-        outcome: row.get::<_, Option<String>>(1)?.map(from_word).transpose()?,
+        outcome: row
+            .get::<_, Option<String>>(1)?
+            .map(from_word)
+            .transpose()?,
         seconds: row.get(2)?,
-        coverage: row.get_ref(3)?.as_blob_or_null()?.map(unpack).transpose()?.into(),
+        coverage: row
+            .get_ref(3)?
+            .as_blob_or_null()?
+            .map(unpack)
+            .transpose()?
+            .into(),
     })
 }
 
@@ -177,7 +224,9 @@ fn write_test(
 ) -> rusqlite::Result<()> {
     let covered = test.coverage.known().map(|covered| {
         let mut bytes = Vec::new();
-        covered.iter().for_each(|(_, units)| pack_ids(units.iter().map(|unit| unit.index()), &mut bytes));
+        covered
+            .iter()
+            .for_each(|(_, units)| pack_ids(units.iter().map(|unit| unit.index()), &mut bytes));
         bytes
     });
     let values = params![
@@ -189,5 +238,7 @@ fn write_test(
         test.seconds,
         covered
     ];
-    tx.prepare_cached("INSERT OR REPLACE INTO tests VALUES (?, ?, ?, ?, ?, ?, ?)")?.execute(values).map(drop)
+    tx.prepare_cached("INSERT OR REPLACE INTO tests VALUES (?, ?, ?, ?, ?, ?, ?)")?
+        .execute(values)
+        .map(drop)
 }

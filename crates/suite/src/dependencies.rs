@@ -13,7 +13,11 @@ pub fn with_dependencies(tests: &[TestCase], order: &[TestId]) -> Vec<TestId> {
     let mut next = 0;
     while let Some(&test) = all.get(next) {
         let needs = &tests[test.index()].needs;
-        all.extend(needs.iter().filter(|need| !std::mem::replace(&mut wanted[need.index()], true)));
+        all.extend(
+            needs
+                .iter()
+                .filter(|need| !std::mem::replace(&mut wanted[need.index()], true)),
+        );
         next += 1;
     }
 
@@ -25,7 +29,13 @@ pub fn with_dependencies(tests: &[TestCase], order: &[TestId]) -> Vec<TestId> {
             placed.push(test);
         } else if std::mem::replace(&mut wanted[test.index()], false) {
             stack.push((test, true));
-            stack.extend(tests[test.index()].after.iter().rev().map(|&before| (before, false)));
+            stack.extend(
+                tests[test.index()]
+                    .after
+                    .iter()
+                    .rev()
+                    .map(|&before| (before, false)),
+            );
         }
     }
     placed
@@ -40,12 +50,22 @@ mod tests {
     }
 
     fn case(after: &[usize], needs: &[usize]) -> TestCase {
-        TestCase { after: ids(after), needs: ids(needs), ..TestCase::default() }
+        TestCase {
+            after: ids(after),
+            needs: ids(needs),
+            ..TestCase::default()
+        }
     }
 
     #[test]
     fn fixtures_surround_their_test_and_mere_predecessors_stay_out() {
-        let tests = [case(&[], &[]), case(&[0, 4], &[0, 2]), case(&[1], &[]), case(&[], &[]), case(&[], &[])];
+        let tests = [
+            case(&[], &[]),
+            case(&[0, 4], &[0, 2]),
+            case(&[1], &[]),
+            case(&[], &[]),
+            case(&[], &[]),
+        ];
         assert_eq!(with_dependencies(&tests, &ids(&[1, 3])), ids(&[0, 1, 3, 2]));
     }
 

@@ -26,7 +26,9 @@ impl Error {
         let printed = (finished.stdout_text() + &finished.output).replace("\x1b[0m", "");
         let lines: Vec<&str> = printed.lines().collect();
         let tail = lines[lines.len().saturating_sub(SHOWN_LINES)..].join("\n  ");
-        Self::Build(format!("{what}: `{command}` failed. It ended with:\n  {tail}"))
+        Self::Build(format!(
+            "{what}: `{command}` failed. It ended with:\n  {tail}"
+        ))
     }
 }
 

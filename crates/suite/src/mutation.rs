@@ -30,16 +30,33 @@ pub trait MutantSink: Sync {
 impl MutationRequest<'_> {
     /// Draws the sample from `all`, announces it, and returns what is left to do in this shard.
     /// With one seed, a larger sample holds every smaller one.
-    pub fn plan<T>(&self, all: Vec<T>, id: impl Fn(&T) -> &str, sink: &dyn MutantSink) -> Result<Vec<T>> {
+    pub fn plan<T>(
+        &self,
+        all: Vec<T>,
+        id: impl Fn(&T) -> &str,
+        sink: &dyn MutantSink,
+    ) -> Result<Vec<T>> {
         let mut random = rand_chacha::ChaCha8Rng::seed_from_u64(self.seed);
-        let mut lots: Vec<(u64, usize, T)> =
-            all.into_iter().enumerate().map(|(place, mutant)| (random.next_u64(), place, mutant)).collect();
+        let mut lots: Vec<(u64, usize, T)> = all
+            .into_iter()
+            .enumerate()
+            .map(|(place, mutant)| (random.next_u64(), place, mutant))
+            .collect();
         lots.sort_by_key(|&(lot, ..)| lot);
         lots.truncate(self.sample.unwrap_or(usize::MAX));
         lots.sort_by_key(|&(_, place, _)| place);
-        sink.planned(&lots.iter().map(|(.., mutant)| id(mutant).to_owned()).collect::<Vec<_>>())?;
+        sink.planned(
+            &lots
+                .iter()
+                .map(|(.., mutant)| id(mutant).to_owned())
+                .collect::<Vec<_>>(),
+        )?;
         let sample = lots.into_iter().map(|(.., mutant)| mutant).enumerate();
-        let ours = sample.filter(|&(index, _)| self.shard.is_none_or(|shard| shard.has_index(index)));
-        Ok(ours.map(|(_, mutant)| mutant).filter(|mutant| !self.done.contains(id(mutant))).collect())
+        let ours =
+            sample.filter(|&(index, _)| self.shard.is_none_or(|shard| shard.has_index(index)));
+        Ok(ours
+            .map(|(_, mutant)| mutant)
+            .filter(|mutant| !self.done.contains(id(mutant)))
+            .collect())
     }
 }

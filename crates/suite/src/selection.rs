@@ -15,10 +15,15 @@ impl Selection {
     pub fn new(filter: &[String], exclude: &[String]) -> Result<Self> {
         let compile = |patterns: &[String]| {
             RegexSet::new(patterns).map_err(|error| {
-                Error::Config(format!("a filter or exclude pattern is not a regular expression: {error}"))
+                Error::Config(format!(
+                    "a filter or exclude pattern is not a regular expression: {error}"
+                ))
             })
         };
-        Ok(Self { filter: compile(filter)?, exclude: compile(exclude)? })
+        Ok(Self {
+            filter: compile(filter)?,
+            exclude: compile(exclude)?,
+        })
     }
 
     pub fn wants(&self, test: &str) -> bool {

@@ -6,7 +6,9 @@ use std::path::Path;
 
 use foretest_evaluate::{FaultFilter, Faults};
 use foretest_formats::{Text, read_jsonl};
-use foretest_model::{CoverageMatrix, Granularity, KillMatrix, Mutant, Snapshot, TestId, Unit, UnitId};
+use foretest_model::{
+    CoverageMatrix, Granularity, KillMatrix, Mutant, Snapshot, TestId, Unit, UnitId,
+};
 use foretest_prioritize::{Options, Prepared, Strategy, default_strength};
 use foretest_triage::{Evidence, keep_classes_together, triage};
 use rand::SeedableRng;
@@ -20,7 +22,14 @@ type Result<T> = std::result::Result<T, Box<dyn Error + Send + Sync>>;
 const COMMITS: usize = 10;
 const HARMLESS_EDITS: usize = 5;
 
-const ORDERS: [&str; 6] = ["Suite's own", "Random", "ccc", "Quickest covering", "run", "run --interleave"];
+const ORDERS: [&str; 6] = [
+    "Suite's own",
+    "Random",
+    "ccc",
+    "Quickest covering",
+    "run",
+    "run --interleave",
+];
 
 struct Subject {
     snapshot: Snapshot,
@@ -32,20 +41,33 @@ struct Subject {
 }
 
 fn main() -> Result<()> {
-    println!("| Subject | Faults | {} |\n|---|--:|{}", ORDERS.join(" | "), "--:|".repeat(ORDERS.len()));
+    println!(
+        "| Subject | Faults | {} |\n|---|--:|{}",
+        ORDERS.join(" | "),
+        "--:|".repeat(ORDERS.len())
+    );
     let mut logarithms = Vec::new();
     for path in std::env::args().skip(1) {
         let (faults, means) = Subject::read(&path)?.compare()?;
-        let name = Path::new(&path).iter().nth_back(2).unwrap_or_default().to_string_lossy();
+        let name = Path::new(&path)
+            .iter()
+            .nth_back(2)
+            .unwrap_or_default()
+            .to_string_lossy();
         println!(
             "| {name} | {faults} | {} |",
-            means.map(|seconds| format!("{:.0}", seconds * 1e3)).join(" | ")
+            means
+                .map(|seconds| format!("{:.0}", seconds * 1e3))
+                .join(" | ")
         );
         logarithms.push(means.map(|seconds| (seconds / means[4]).ln()));
     }
-    let ratio =
-        |order: usize| (logarithms.iter().map(|row| row[order]).sum::<f64>() / logarithms.len() as f64).exp();
-    let ratios: Vec<String> = (0..ORDERS.len()).map(|order| format!("{:.2}×", ratio(order))).collect();
+    let ratio = |order: usize| {
+        (logarithms.iter().map(|row| row[order]).sum::<f64>() / logarithms.len() as f64).exp()
+    };
+    let ratios: Vec<String> = (0..ORDERS.len())
+        .map(|order| format!("{:.2}×", ratio(order)))
+        .collect();
     println!("| Against `run` | | {} |", ratios.join(" | "));
     Ok(())
 }
@@ -53,27 +75,42 @@ fn main() -> Result<()> {
 impl Subject {
     fn read(kills: &str) -> Result<Self> {
         let read = |path: &str| read_jsonl(Text::open(path.as_ref())?);
-        let snapshot = read(&kills.replace(".kills", ""))?.snapshot.ok_or("no coverage beside the kills")?;
+        let snapshot = read(&kills.replace(".kills", ""))?
+            .snapshot
+            .ok_or("no coverage beside the kills")?;
         let kills = read(kills)?.kills.ok_or("no kills in the file")?;
         let snapshot = snapshot.for_tests(&kills.tests).0;
-        let matrix = snapshot.matrix(Granularity::Statement).ok_or("no statements")?;
+        let matrix = snapshot
+            .matrix(Granularity::Statement)
+            .ok_or("no statements")?;
         let seconds = snapshot.costs().ok_or("no durations")?;
-        let mut subject = Self { snapshot, kills, matrix, seconds, functions: Vec::new() };
+        let mut subject = Self {
+            snapshot,
+            kills,
+            matrix,
+            seconds,
+            functions: Vec::new(),
+        };
         subject.functions = subject.covered_functions();
         Ok(subject)
     }
 
     fn units(&self, granularity: Granularity) -> &[Unit] {
-        self.snapshot.units[granularity].as_deref().unwrap_or_default()
+        self.snapshot.units[granularity]
+            .as_deref()
+            .unwrap_or_default()
     }
 
     fn covers(&self, test: TestId, unit: UnitId) -> bool {
-        self.matrix.rows()[test.index()].known().is_some_and(|covered| covered.has(unit))
+        self.matrix.rows()[test.index()]
+            .known()
+            .is_some_and(|covered| covered.has(unit))
     }
 
     /// How many functions start at or before a line; the same for all lines of one function.
     fn function_of(&self, file: &str, line: u32) -> usize {
-        self.units(Granularity::Method).partition_point(|unit| (&*unit.file, unit.line) <= (file, line))
+        self.units(Granularity::Method)
+            .partition_point(|unit| (&*unit.file, unit.line) <= (file, line))
     }
 
     fn covered_functions(&self) -> Vec<Vec<UnitId>> {
@@ -88,26 +125,49 @@ impl Subject {
 
     /// The statement on a mutant's line, or else those around it, as an edit there would count.
     fn statements_of(&self, mutant: &Mutant) -> Vec<UnitId> {
-        let (units, place) = (self.units(Granularity::Statement), (&*mutant.file, mutant.line));
+        let (units, place) = (
+            self.units(Granularity::Statement),
+            (&*mutant.file, mutant.line),
+        );
         let next = units.partition_point(|unit| (&*unit.file, unit.line) < place);
-        let is_exact = units.get(next).is_some_and(|unit| (&*unit.file, unit.line) == place);
-        (next.saturating_sub(usize::from(!is_exact))..units.len().min(next + 1)).map(UnitId::new).collect()
+        let is_exact = units
+            .get(next)
+            .is_some_and(|unit| (&*unit.file, unit.line) == place);
+        (next.saturating_sub(usize::from(!is_exact))..units.len().min(next + 1))
+            .map(UnitId::new)
+            .collect()
     }
 
     /// The number of faults, and each order's mean time to the first failure.
     fn compare(&self) -> Result<(usize, [f64; ORDERS.len()])> {
         let subsuming = Faults::new(&self.kills, FaultFilter::Subsuming)?;
-        let first_with =
-            |killers: &[TestId]| self.kills.mutants.iter().find(|mutant| mutant.killers == killers);
+        let first_with = |killers: &[TestId]| {
+            self.kills
+                .mutants
+                .iter()
+                .find(|mutant| mutant.killers == killers)
+        };
         let faults: Vec<&Mutant> = subsuming.killers().filter_map(first_with).collect();
-        let ccc = "ccc".parse::<Strategy>()?.with_strength(default_strength(&self.matrix))?;
+        let ccc = "ccc"
+            .parse::<Strategy>()?
+            .with_strength(default_strength(&self.matrix))?;
         let by_ccc = Prepared::new(&self.matrix, ccc, &Options::default())?.orders(0, 0..COMMITS);
-        let commit =
-            |number: usize| self.commit(faults[number / COMMITS], number as u64, &by_ccc[number % COMMITS]);
-        let times = (0..faults.len() * COMMITS).into_par_iter().map(commit).collect::<Result<Vec<_>>>()?;
+        let commit = |number: usize| {
+            self.commit(
+                faults[number / COMMITS],
+                number as u64,
+                &by_ccc[number % COMMITS],
+            )
+        };
+        let times = (0..faults.len() * COMMITS)
+            .into_par_iter()
+            .map(commit)
+            .collect::<Result<Vec<_>>>()?;
         Ok((
             faults.len(),
-            std::array::from_fn(|order| times.iter().map(|row| row[order]).sum::<f64>() / times.len() as f64),
+            std::array::from_fn(|order| {
+                times.iter().map(|row| row[order]).sum::<f64>() / times.len() as f64
+            }),
         ))
     }
 
@@ -121,8 +181,9 @@ impl Subject {
             .filter(|(function, units)| *function != faulty && !units.is_empty());
         let others: Vec<&Vec<UnitId>> = others.map(|(_, units)| units).collect();
         let edited = others.choose_multiple(&mut random, HARMLESS_EDITS);
-        let mut changed: Vec<Vec<UnitId>> =
-            edited.map(|units| units.choose(&mut random).into_iter().copied().collect()).collect();
+        let mut changed: Vec<Vec<UnitId>> = edited
+            .map(|units| units.choose(&mut random).into_iter().copied().collect())
+            .collect();
         changed.push(self.statements_of(fault));
         changed.sort();
 
@@ -137,7 +198,11 @@ impl Subject {
             .matrix
             .rows()
             .iter()
-            .map(|row| row.known().is_none().then_some(foretest_triage::Flag::InDoubt))
+            .map(|row| {
+                row.known()
+                    .is_none()
+                    .then_some(foretest_triage::Flag::InDoubt)
+            })
             .collect();
         let evidence = Evidence {
             matrix: &self.matrix,
@@ -155,11 +220,24 @@ impl Subject {
         let own: Vec<TestId> = (0..self.seconds.len()).map(TestId::new).collect();
         let (mut shuffled, mut quickest) = (own.clone(), own.clone());
         shuffled.shuffle(&mut random);
-        let misses = |test: TestId| !changed.iter().flatten().any(|&unit| self.covers(test, unit));
+        let misses = |test: TestId| {
+            !changed
+                .iter()
+                .flatten()
+                .any(|&unit| self.covers(test, unit))
+        };
         quickest.sort_by_cached_key(|&test| (misses(test), self.seconds[test.index()].to_bits()));
-        Ok([&own, &shuffled, by_ccc, &quickest, &together, &interleaved].map(|order| {
-            let first = order.iter().position(|test| fault.killers.contains(test)).unwrap_or(order.len() - 1);
-            order[..=first].iter().map(|test| self.seconds[test.index()]).sum()
-        }))
+        Ok(
+            [&own, &shuffled, by_ccc, &quickest, &together, &interleaved].map(|order| {
+                let first = order
+                    .iter()
+                    .position(|test| fault.killers.contains(test))
+                    .unwrap_or(order.len() - 1);
+                order[..=first]
+                    .iter()
+                    .map(|test| self.seconds[test.index()])
+                    .sum()
+            }),
+        )
     }
 }

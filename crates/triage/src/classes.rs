@@ -18,7 +18,9 @@ pub fn keep_classes_together(
 ) -> Result<(), Error> {
     let (mut classes, mut numbers) = (Vec::<Vec<usize>>::new(), HashMap::new());
     for (test, _) in order.iter() {
-        let number = *numbers.entry(class_of(&names[test.index()])).or_insert(classes.len());
+        let number = *numbers
+            .entry(class_of(&names[test.index()]))
+            .or_insert(classes.len());
         classes.resize_with(classes.len().max(number + 1), Vec::new);
         classes[number].push(test.index());
     }
@@ -26,26 +28,54 @@ pub fn keep_classes_together(
         return Ok(());
     }
 
-    let suspects: UnitSet = evidence.changed.iter().chain(evidence.widened).flatten().copied().collect();
+    let suspects: UnitSet = evidence
+        .changed
+        .iter()
+        .chain(evidence.widened)
+        .flatten()
+        .copied()
+        .collect();
     let row = |methods: &Vec<usize>| {
-        let rows: Vec<&UnitSet> =
-            methods.iter().filter_map(|&test| evidence.matrix.rows()[test].known()).collect();
+        let rows: Vec<&UnitSet> = methods
+            .iter()
+            .filter_map(|&test| evidence.matrix.rows()[test].known())
+            .collect();
         Coverage::Known(
-            suspects.iter().copied().filter(|&unit| rows.iter().any(|row| row.has(unit))).collect(),
+            suspects
+                .iter()
+                .copied()
+                .filter(|&unit| rows.iter().any(|row| row.has(unit)))
+                .collect(),
         )
     };
     let matrix = CoverageMatrix::new(0, classes.iter().map(row).collect());
-    let seconds: Vec<f64> =
-        classes.iter().map(|methods| methods.iter().map(|&test| evidence.seconds[test]).sum()).collect();
-    let flags: Vec<_> =
-        classes.iter().map(|methods| methods.iter().filter_map(|&test| evidence.flags[test]).min()).collect();
-    let wholes =
-        Evidence { matrix: &matrix, seconds: &seconds, flags: &flags, known_kills: &[], ..*evidence };
+    let seconds: Vec<f64> = classes
+        .iter()
+        .map(|methods| methods.iter().map(|&test| evidence.seconds[test]).sum())
+        .collect();
+    let flags: Vec<_> = classes
+        .iter()
+        .map(|methods| {
+            methods
+                .iter()
+                .filter_map(|&test| evidence.flags[test])
+                .min()
+        })
+        .collect();
+    let wholes = Evidence {
+        matrix: &matrix,
+        seconds: &seconds,
+        flags: &flags,
+        known_kills: &[],
+        ..*evidence
+    };
 
     // A class's union of coverage does not show how many of its methods try an edit; their shares do.
     let shares = shares(evidence);
     let rates: Vec<f64> = (classes.iter().zip(&seconds))
-        .map(|(methods, &seconds)| per_second(methods.iter().map(|&test| shares[test]).sum(), seconds))
+        .map(|(methods, &seconds)| {
+            per_second(methods.iter().map(|&test| shares[test]).sum(), seconds)
+        })
         .collect();
     let mut ranked = triage(&wholes, seed)?;
     for changed in ranked.split_mut(|(_, ground)| !matches!(ground, Ground::Changed(..))) {

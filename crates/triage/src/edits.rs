@@ -36,9 +36,13 @@ fn columns(evidence: &Evidence, tests: &[TestId]) -> Vec<Column> {
     for statements in evidence.changed {
         for &statement in statements {
             let covers = |test: &TestId| {
-                evidence.matrix.rows()[test.index()].known().is_some_and(|row| row.has(statement))
+                evidence.matrix.rows()[test.index()]
+                    .known()
+                    .is_some_and(|row| row.has(statement))
             };
-            *weights.entry(tests.iter().map(covers).collect()).or_default() += 1.0 / statements.len() as f64;
+            *weights
+                .entry(tests.iter().map(covers).collect())
+                .or_default() += 1.0 / statements.len() as f64;
         }
     }
     let column = |(covered, weight): (Vec<bool>, f64)| {
@@ -72,7 +76,9 @@ pub(crate) fn rank(evidence: &Evidence, tests: &[TestId]) -> Vec<usize> {
         }
         let rate = |place: usize| per_second(gains[place], evidence.seconds[tests[place].index()]);
         order[pick..].sort_by(|&a, &b| rate(b).total_cmp(&rate(a)).then(a.cmp(&b)));
-        columns.iter_mut().for_each(|column| column.placed[usize::from(column.covered[order[pick]])] += 1.0);
+        columns
+            .iter_mut()
+            .for_each(|column| column.placed[usize::from(column.covered[order[pick]])] += 1.0);
     }
     order
 }
@@ -82,7 +88,10 @@ pub(crate) fn shares(evidence: &Evidence) -> Vec<f64> {
     let tests: Vec<TestId> = (0..evidence.seconds.len()).map(TestId::new).collect();
     let mut shares = vec![0.0; tests.len()];
     for column in columns(evidence, &tests) {
-        let covering = shares.iter_mut().zip(&column.covered).filter(|(_, covers)| **covers);
+        let covering = shares
+            .iter_mut()
+            .zip(&column.covered)
+            .filter(|(_, covers)| **covers);
         covering.for_each(|(share, _)| *share += column.weight / column.tests[1]);
     }
     shares
@@ -96,7 +105,8 @@ mod tests {
 
     /// Statements 0 and 1 are edits. Each test is a name, its seconds and its statements.
     fn order(tests: &[(&str, f64, &[usize])]) -> Vec<String> {
-        let row = |units: &[usize]| Coverage::Known(units.iter().copied().map(UnitId::new).collect());
+        let row =
+            |units: &[usize]| Coverage::Known(units.iter().copied().map(UnitId::new).collect());
         let evidence = Evidence {
             matrix: &CoverageMatrix::new(3, tests.iter().map(|test| row(test.2)).collect()),
             seconds: &tests.iter().map(|test| test.1).collect::<Vec<_>>(),
@@ -108,7 +118,10 @@ mod tests {
         let names: Vec<String> = tests.iter().map(|test| test.0.to_owned()).collect();
         let mut order = triage(&evidence, 0).unwrap();
         keep_classes_together(&mut order, &names, &evidence, 0).unwrap();
-        order.iter().map(|(test, _)| names[test.index()].clone()).collect()
+        order
+            .iter()
+            .map(|(test, _)| names[test.index()].clone())
+            .collect()
     }
 
     #[test]
@@ -134,6 +147,16 @@ mod tests {
             ("Many#b", 0.6, &[0]),
             ("Many#c", 0.8, &[0]),
         ];
-        assert_eq!(order(&tests), ["Many#b", "Many#a", "Many#c", "One#only", "Long#quick", "Long#idle"]);
+        assert_eq!(
+            order(&tests),
+            [
+                "Many#b",
+                "Many#a",
+                "Many#c",
+                "One#only",
+                "Long#quick",
+                "Long#idle"
+            ]
+        );
     }
 }

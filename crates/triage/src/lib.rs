@@ -43,7 +43,12 @@ pub struct Evidence<'a> {
 
 /// Every test once, the likeliest to fail soon first.
 pub fn triage(evidence: &Evidence, seed: u64) -> Result<Vec<(TestId, Ground)>, Error> {
-    let mut order = Order { evidence, seed, placed: vec![false; evidence.flags.len()], tests: Vec::new() };
+    let mut order = Order {
+        evidence,
+        seed,
+        placed: vec![false; evidence.flags.len()],
+        tests: Vec::new(),
+    };
     order.place_flagged(Flag::FailedLastTime);
     order.place_flagged(Flag::Untried);
     order.place_changed();
@@ -62,7 +67,9 @@ struct Order<'a> {
 
 impl Order<'_> {
     fn left(&self) -> impl Iterator<Item = TestId> {
-        (0..self.placed.len()).filter(|&test| !self.placed[test]).map(TestId::new)
+        (0..self.placed.len())
+            .filter(|&test| !self.placed[test])
+            .map(TestId::new)
     }
 
     fn place(&mut self, test: TestId, ground: Ground) {
@@ -74,9 +81,14 @@ impl Order<'_> {
     /// The quickest first.
     fn place_flagged(&mut self, flag: Flag) {
         let Evidence { flags, seconds, .. } = self.evidence;
-        let mut tests: Vec<TestId> = self.left().filter(|test| flags[test.index()] == Some(flag)).collect();
+        let mut tests: Vec<TestId> = self
+            .left()
+            .filter(|test| flags[test.index()] == Some(flag))
+            .collect();
         tests.sort_by(|a, b| seconds[a.index()].total_cmp(&seconds[b.index()]));
-        tests.into_iter().for_each(|test| self.place(test, Ground::Flagged(flag)));
+        tests
+            .into_iter()
+            .for_each(|test| self.place(test, Ground::Flagged(flag)));
     }
 
     /// The tests left that cover any of `sets`, each with the first statement that it covers.
@@ -89,7 +101,10 @@ impl Order<'_> {
             let covered = self.evidence.matrix.rows()[test.index()].known()?;
             let mut sets = sets.iter().enumerate();
             sets.find_map(|(set, units)| {
-                Some((test, ground(set, *units.iter().find(|&&unit| covered.has(unit))?)))
+                Some((
+                    test,
+                    ground(set, *units.iter().find(|&&unit| covered.has(unit))?),
+                ))
             })
         };
         self.left().filter_map(first).unzip()
@@ -104,30 +119,56 @@ impl Order<'_> {
 
     /// By their combinations of the widened statements per second.
     fn place_widened(&mut self) -> Result<(), Error> {
-        let Evidence { matrix, seconds, widened, .. } = self.evidence;
+        let Evidence {
+            matrix,
+            seconds,
+            widened,
+            ..
+        } = self.evidence;
         let (tests, grounds) = self.covering(widened, Ground::Widened);
         let units: UnitSet = widened.iter().flatten().copied().collect();
         let row = |covered: &UnitSet| {
             Coverage::Known(
-                (0..units.len()).filter(|&place| covered.has(units[place])).map(UnitId::new).collect(),
+                (0..units.len())
+                    .filter(|&place| covered.has(units[place]))
+                    .map(UnitId::new)
+                    .collect(),
             )
         };
-        let rows = tests.iter().filter_map(|test| matrix.rows()[test.index()].known()).map(row).collect();
+        let rows = tests
+            .iter()
+            .filter_map(|test| matrix.rows()[test.index()].known())
+            .map(row)
+            .collect();
         let costs = tests.iter().map(|test| seconds[test.index()]).collect();
-        let options = Options { costs: Some(costs), ..Options::default() };
-        let ordering =
-            Prepared::new(&CoverageMatrix::new(units.len(), rows), ccc(1)?, &options)?.order(self.seed, 0);
-        ordering.iter().for_each(|place| self.place(tests[place.index()], grounds[place.index()]));
+        let options = Options {
+            costs: Some(costs),
+            ..Options::default()
+        };
+        let ordering = Prepared::new(&CoverageMatrix::new(units.len(), rows), ccc(1)?, &options)?
+            .order(self.seed, 0);
+        ordering
+            .iter()
+            .for_each(|place| self.place(tests[place.index()], grounds[place.index()]));
         Ok(())
     }
 
     fn place_rest(&mut self) -> Result<(), Error> {
-        let Evidence { matrix, known_kills, .. } = self.evidence;
+        let Evidence {
+            matrix,
+            known_kills,
+            ..
+        } = self.evidence;
         if self.left().next().is_some() {
-            let options = Options { known_kills: known_kills.to_vec(), ..Options::default() };
-            let ordering =
-                Prepared::new(matrix, ccc(default_strength(matrix))?, &options)?.order(self.seed, 0);
-            ordering.iter().for_each(|&test| self.place(test, Ground::Coverage));
+            let options = Options {
+                known_kills: known_kills.to_vec(),
+                ..Options::default()
+            };
+            let ordering = Prepared::new(matrix, ccc(default_strength(matrix))?, &options)?
+                .order(self.seed, 0);
+            ordering
+                .iter()
+                .for_each(|&test| self.place(test, Ground::Coverage));
         }
         Ok(())
     }

@@ -27,7 +27,9 @@ pub(crate) struct Whole {
 impl Whole {
     pub(crate) fn store(&self, store: &Store, name: &str) -> Result<()> {
         part::copy_snapshot(&part::open_copy(&self.source)?.0, store, name, &self.stored)?;
-        self.kills.iter().try_for_each(|kills| Ok(store.put_kills(name, kills)?))
+        self.kills
+            .iter()
+            .try_for_each(|kills| Ok(store.put_kills(name, kills)?))
     }
 }
 
@@ -38,7 +40,9 @@ pub(crate) fn join(mut parts: Vec<Part>) -> Result<Whole> {
         return Err(Failure::Input("there are no parts to merge".into()));
     };
     for other in others {
-        if let Some(difference) = source_difference(first, other).or_else(|| work_difference(first, other)) {
+        if let Some(difference) =
+            source_difference(first, other).or_else(|| work_difference(first, other))
+        {
             let (a, b) = (first.path.display(), other.path.display());
             return Err(Failure::Input(format!(
                 "{a} and {b} {difference}. Remove the stale part, or run its shard again as the others were"
@@ -49,11 +53,16 @@ pub(crate) fn join(mut parts: Vec<Part>) -> Result<Whole> {
     parts.retain(|part| part.work() == work);
     parts.dedup_by_key(|part| part.shard);
     if parts.len() < count {
-        let is_missing =
-            |number: &usize| parts.binary_search_by_key(number, |part| part.shard.number()).is_err();
+        let is_missing = |number: &usize| {
+            parts
+                .binary_search_by_key(number, |part| part.shard.number())
+                .is_err()
+        };
         return Err(missing(
             work.command(),
-            &(1..=count.min(NAMED)).filter(is_missing).collect::<Vec<_>>(),
+            &(1..=count.min(NAMED))
+                .filter(is_missing)
+                .collect::<Vec<_>>(),
             count,
         ));
     }
@@ -61,14 +70,27 @@ pub(crate) fn join(mut parts: Vec<Part>) -> Result<Whole> {
         Work::Collect => (None, join_tests(&parts)),
         Work::Mutate => (join_mutants(&parts)?, parts[0].stored.clone()),
     };
-    let Part { name, origin, path, .. } = parts.swap_remove(0);
+    let Part {
+        name, origin, path, ..
+    } = parts.swap_remove(0);
     stored.origin = Some(origin);
-    no_coverage(&stored)
-        .map_or(Ok(Whole { name, stored, kills, source: path }), |why| Err(Failure::Input(why)))
+    no_coverage(&stored).map_or(
+        Ok(Whole {
+            name,
+            stored,
+            kills,
+            source: path,
+        }),
+        |why| Err(Failure::Input(why)),
+    )
 }
 
 pub(crate) fn missing(command: &str, numbers: &[usize], count: usize) -> Failure {
-    let (shards, verb) = if numbers.len() == 1 { ("shard", "is") } else { ("shards", "are") };
+    let (shards, verb) = if numbers.len() == 1 {
+        ("shard", "is")
+    } else {
+        ("shards", "are")
+    };
     let first = numbers.first().unwrap_or(&count);
     Failure::Input(format!(
         "{shards} {} of {count} {verb} missing. Run `foretest {command} --shard {first}/{count}` as the others were, and merge again",
@@ -82,12 +104,14 @@ fn source_difference(a: &Part, b: &Part) -> Option<String> {
     }
     if a.origin.settings != b.origin.settings {
         return Some(
-            "were built with different settings, in foretest.toml or in variables such as CFLAGS".into(),
+            "were built with different settings, in foretest.toml or in variables such as CFLAGS"
+                .into(),
         );
     }
-    if let Some(tool) =
-        first_difference(&a.stored.snapshot.provenance.tools, &b.stored.snapshot.provenance.tools)
-    {
+    if let Some(tool) = first_difference(
+        &a.stored.snapshot.provenance.tools,
+        &b.stored.snapshot.provenance.tools,
+    ) {
         return Some(format!("were made with different versions of {tool}"));
     }
     (a.stored.snapshot.units != b.stored.snapshot.units)
@@ -98,7 +122,9 @@ fn first_difference<'a>(
     a: &'a BTreeMap<String, String>,
     b: &'a BTreeMap<String, String>,
 ) -> Option<&'a String> {
-    a.keys().chain(b.keys()).find(|key| a.get(*key) != b.get(*key))
+    a.keys()
+        .chain(b.keys())
+        .find(|key| a.get(*key) != b.get(*key))
 }
 
 fn work_difference(a: &Part, b: &Part) -> Option<String> {
@@ -106,7 +132,11 @@ fn work_difference(a: &Part, b: &Part) -> Option<String> {
         return None;
     }
     if a.shard.count() != b.shard.count() {
-        return Some(format!("are of different splits, into {} and {}", a.shard.count(), b.shard.count()));
+        return Some(format!(
+            "are of different splits, into {} and {}",
+            a.shard.count(),
+            b.shard.count()
+        ));
     }
     let (tests, others) = (&a.stored.snapshot, &b.stored.snapshot);
     if tests.test_names() != others.test_names() {
@@ -114,20 +144,38 @@ fn work_difference(a: &Part, b: &Part) -> Option<String> {
     }
     let (kills, other_kills) = a.kills.as_ref().zip(b.kills.as_ref())?;
     if kills.key != other_kills.key {
-        return Some(match tests.tests.iter().zip(&others.tests).find(|(a, b)| a.outcome != b.outcome) {
-            Some((test, _)) => format!("disagree on whether {} passes: exclude it if it is flaky", test.name),
-            None => "were judged with different settings: check --filter, --exclude and --plain".into(),
-        });
+        return Some(
+            match tests
+                .tests
+                .iter()
+                .zip(&others.tests)
+                .find(|(a, b)| a.outcome != b.outcome)
+            {
+                Some((test, _)) => format!(
+                    "disagree on whether {} passes: exclude it if it is flaky",
+                    test.name
+                ),
+                None => {
+                    "were judged with different settings: check --filter, --exclude and --plain"
+                        .into()
+                }
+            },
+        );
     }
-    (kills.plan != other_kills.plan).then(|| "are of different samples: check --sample and --seed".into())
+    (kills.plan != other_kills.plan)
+        .then(|| "are of different samples: check --sample and --seed".into())
 }
 
 /// Takes each test from the shard that it belongs to.
 fn join_tests(parts: &[Part]) -> StoredSnapshot {
     let mut whole = parts[0].stored.clone();
     for Part { shard, stored, .. } in &parts[1..] {
-        for (index, test) in
-            stored.snapshot.tests.iter().enumerate().filter(|(_, test)| shard.has_name(&test.name))
+        for (index, test) in stored
+            .snapshot
+            .tests
+            .iter()
+            .enumerate()
+            .filter(|(_, test)| shard.has_name(&test.name))
         {
             whole.snapshot.tests[index] = test.clone();
             if stored.pending.contains(&TestId::new(index)) {
@@ -142,17 +190,30 @@ fn join_tests(parts: &[Part]) -> StoredSnapshot {
 
 /// Takes each mutant from the shard that it belongs to.
 fn join_mutants(parts: &[Part]) -> Result<Option<StoredKills>> {
-    let Some(mut whole) = parts[0].kills.clone() else { return Ok(None) };
+    let Some(mut whole) = parts[0].kills.clone() else {
+        return Ok(None);
+    };
     let by_id = |part| -> HashMap<&String, &Mutant> {
         let Part { kills, .. }: &Part = part;
-        kills.iter().flat_map(|kills| &kills.matrix.mutants).map(|mutant| (&mutant.id, mutant)).collect()
+        kills
+            .iter()
+            .flat_map(|kills| &kills.matrix.mutants)
+            .map(|mutant| (&mutant.id, mutant))
+            .collect()
     };
     let settled: Vec<_> = parts.iter().map(by_id).collect();
     let owners = parts.iter().zip(&settled).cycle();
     let verdicts = whole.plan.iter().zip(owners).map(|(id, (part, settled))| {
-        let lacks =
-            || Failure::Input(format!("{}: it lacks mutant {id}. Run its shard again", part.path.display()));
-        settled.get(id).map(|&mutant| mutant.clone()).ok_or_else(lacks)
+        let lacks = || {
+            Failure::Input(format!(
+                "{}: it lacks mutant {id}. Run its shard again",
+                part.path.display()
+            ))
+        };
+        settled
+            .get(id)
+            .map(|&mutant| mutant.clone())
+            .ok_or_else(lacks)
     });
     whole.matrix.mutants = verdicts.collect::<Result<_>>()?;
     Ok(Some(whole))

@@ -37,18 +37,25 @@ pub(crate) struct SplitArgs {
     #[arg(long, value_name = "N", requires = "executor")]
     shards: Option<NonZeroU16>,
     /// One more argument for sbatch, such as --time=2:00:00 (repeatable)
-    #[arg(long, value_name = "ARG", requires = "executor", allow_hyphen_values = true)]
+    #[arg(
+        long,
+        value_name = "ARG",
+        requires = "executor",
+        allow_hyphen_values = true
+    )]
     sbatch_arg: Vec<String>,
 }
 
 impl SplitArgs {
     fn count(&self) -> usize {
-        self.shards.map_or(DEFAULT_SHARDS, |shards| shards.get().into())
+        self.shards
+            .map_or(DEFAULT_SHARDS, |shards| shards.get().into())
     }
 
     /// The shard that this process is to do: the one named, or its task of a job array.
     pub(crate) fn shard(&self, global: &Global) -> Option<Shard> {
-        self.shard.or_else(|| Shard::new(global.array_task?, self.count()))
+        self.shard
+            .or_else(|| Shard::new(global.array_task?, self.count()))
     }
 
     /// The job array that this process is to submit, with its files in the folder `home`.
@@ -78,7 +85,10 @@ pub(crate) fn distribute(
         paths.push(state.join(part::FOLDER).join(work.file_name(shard)));
     }
     array.run()?;
-    let parts = paths.iter().map(|path| Part::read(path)).collect::<Result<_>>()?;
+    let parts = paths
+        .iter()
+        .map(|path| Part::read(path))
+        .collect::<Result<_>>()?;
     join::join(parts)?.store(store, name)?;
     array.remove()
 }
@@ -103,7 +113,11 @@ fn hand_over(ours: &Store, theirs: &Store, work: Work, name: &str) -> Result<()>
 pub(crate) fn spoken(numbers: &[usize]) -> String {
     let mut runs = ranges(numbers);
     let last = runs.pop().unwrap_or_default();
-    if runs.is_empty() { last } else { format!("{} and {last}", runs.join(", ")) }
+    if runs.is_empty() {
+        last
+    } else {
+        format!("{} and {last}", runs.join(", "))
+    }
 }
 
 /// Ascending numbers, with each run of them as `first-last`.

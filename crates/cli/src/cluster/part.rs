@@ -36,14 +36,24 @@ impl Work {
     }
 
     pub(super) fn file_name(self, shard: Shard) -> String {
-        format!("{}-{}-of-{}.{EXTENSION}", self.command(), shard.number(), shard.count())
+        format!(
+            "{}-{}-of-{}.{EXTENSION}",
+            self.command(),
+            shard.number(),
+            shard.count()
+        )
     }
 }
 
 #[derive(clap::Args)]
 pub(crate) struct PartArgs {
     /// The folder for this shard's part [default: .foretest/parts]
-    #[arg(long, value_name = "DIR", requires = "shard", conflicts_with = "executor")]
+    #[arg(
+        long,
+        value_name = "DIR",
+        requires = "shard",
+        conflicts_with = "executor"
+    )]
     parts: Option<PathBuf>,
 }
 
@@ -68,18 +78,31 @@ impl PartArgs {
         }
         // Closing moves the log into the file.
         drop(part);
-        let folder = self.parts.clone().unwrap_or_else(|| project.state.join(FOLDER));
+        let folder = self
+            .parts
+            .clone()
+            .unwrap_or_else(|| project.state.join(FOLDER));
         std::fs::create_dir_all(&folder).at(&folder)?;
         let path = folder.join(work.file_name(shard));
-        write_file(&path, |out| io::copy(&mut File::open(&draft)?, out).map(drop))?;
+        write_file(&path, |out| {
+            io::copy(&mut File::open(&draft)?, out).map(drop)
+        })?;
         Console.note(&format!("Wrote {}", path.display()));
         Ok(())
     }
 }
 
 /// Puts `stored` in `to`, with the texts of its sources that `from` has.
-pub(super) fn copy_snapshot(from: &Store, to: &Store, name: &str, stored: &StoredSnapshot) -> Result<()> {
-    let hashes = stored.origin.iter().flat_map(|origin| origin.files.values());
+pub(super) fn copy_snapshot(
+    from: &Store,
+    to: &Store,
+    name: &str,
+    stored: &StoredSnapshot,
+) -> Result<()> {
+    let hashes = stored
+        .origin
+        .iter()
+        .flat_map(|origin| origin.files.values());
     to.keep_contents(hashes.map(|hash| (hash.as_str(), move || from.content(hash).ok()?)))?;
     Ok(to.put_snapshot(name, stored)?)
 }
@@ -98,30 +121,57 @@ impl Part {
     pub(crate) fn read(path: &Path) -> Result<Self> {
         let (store, _scratch) = open_copy(path)?;
         let damaged = |error| explain(path, error);
-        let name = store.snapshot_names().map_err(damaged)?.pop().ok_or_else(|| not_a_part(path))?;
-        let mut stored = store.snapshot(&name).map_err(damaged)?.ok_or_else(|| not_a_part(path))?;
+        let name = store
+            .snapshot_names()
+            .map_err(damaged)?
+            .pop()
+            .ok_or_else(|| not_a_part(path))?;
+        let mut stored = store
+            .snapshot(&name)
+            .map_err(damaged)?
+            .ok_or_else(|| not_a_part(path))?;
         let mut origin = stored.origin.take().unwrap_or_default();
         let shard = origin.shard.take().ok_or_else(|| not_a_part(path))?;
         let kills = store.kills(&name).map_err(damaged)?;
-        Ok(Self { path: path.to_owned(), name, shard, origin, stored, kills })
+        Ok(Self {
+            path: path.to_owned(),
+            name,
+            shard,
+            origin,
+            stored,
+            kills,
+        })
     }
 
     pub(super) fn work(&self) -> Work {
-        if self.kills.is_some() { Work::Mutate } else { Work::Collect }
+        if self.kills.is_some() {
+            Work::Mutate
+        } else {
+            Work::Collect
+        }
     }
 }
 
 /// Opening a store writes to it, so a part is read from a copy.
 pub(super) fn open_copy(path: &Path) -> Result<(Store, TempDir)> {
     let mut start = Vec::new();
-    File::open(path).and_then(|file| file.take(16).read_to_end(&mut start)).at(path)?;
+    File::open(path)
+        .and_then(|file| file.take(16).read_to_end(&mut start))
+        .at(path)?;
     if start != b"SQLite format 3\0" {
         return Err(not_a_part(path));
     }
     let scratch = TempDir::new().at(std::env::temp_dir())?;
     let copy = scratch.path().join(STORE_FILE);
-    io::copy(&mut File::open(path).at(path)?, &mut File::create(&copy).at(&copy)?).at(&copy)?;
-    Ok((Store::open(&copy).map_err(|error| explain(path, error))?, scratch))
+    io::copy(
+        &mut File::open(path).at(path)?,
+        &mut File::create(&copy).at(&copy)?,
+    )
+    .at(&copy)?;
+    Ok((
+        Store::open(&copy).map_err(|error| explain(path, error))?,
+        scratch,
+    ))
 }
 
 fn explain(path: &Path, error: foretest_store::Error) -> Failure {

@@ -53,8 +53,9 @@ impl Array {
         cores: Option<NonZeroUsize>,
         sbatch_args: &[String],
     ) -> Result<Self> {
-        if let Some(tool) =
-            ["sbatch", "squeue", "scancel"].into_iter().find(|tool| find_program(tool).is_none())
+        if let Some(tool) = ["sbatch", "squeue", "scancel"]
+            .into_iter()
+            .find(|tool| find_program(tool).is_none())
         {
             return Err(Failure::Build(format!(
                 "--executor slurm needs {tool}, which is not on PATH. Run it on a login node of the cluster, or use --shard"
@@ -69,9 +70,17 @@ impl Array {
             ));
         }
         let folder = std::path::absolute(home.join(FOLDER)).at(home)?;
-        let name =
-            format!("foretest-{}", &blake3::hash(folder.as_os_str().as_encoded_bytes()).to_hex()[..12]);
-        Ok(Self { folder, name, count, cores, sbatch_args: sbatch_args.to_vec() })
+        let name = format!(
+            "foretest-{}",
+            &blake3::hash(folder.as_os_str().as_encoded_bytes()).to_hex()[..12]
+        );
+        Ok(Self {
+            folder,
+            name,
+            count,
+            cores,
+            sbatch_args: sbatch_args.to_vec(),
+        })
     }
 
     pub(super) fn shards(&self) -> impl Iterator<Item = Shard> {
@@ -90,7 +99,9 @@ impl Array {
             self.follow(&mut Vec::new())?;
         }
         fs::create_dir_all(&self.folder).at(&self.folder)?;
-        for file in (1..=self.count).flat_map(|task| [self.file(task, "done"), self.file(task, "log")]) {
+        for file in
+            (1..=self.count).flat_map(|task| [self.file(task, "done"), self.file(task, "log")])
+        {
             if file.exists() {
                 fs::remove_file(&file).at(&file)?;
             }
@@ -111,7 +122,10 @@ impl Array {
             }
             let job = self.submit(&waiting)?;
             Console.stage(
-                &format!("Running {} as Slurm job {job}", counted(waiting.len(), "shard")),
+                &format!(
+                    "Running {} as Slurm job {job}",
+                    counted(waiting.len(), "shard")
+                ),
                 Some(waiting.len()),
             );
             self.follow(&mut waiting)?;
@@ -132,9 +146,17 @@ impl Array {
     fn about_ours(&self, tool: &str) -> Vec<String> {
         let prefix = tool.to_uppercase() + "_";
         let names = std::env::vars_os().filter_map(|(name, _)| name.into_string().ok());
-        let unset = names.filter(|name| name.starts_with(&prefix)).map(|name| format!("--unset={name}"));
+        let unset = names
+            .filter(|name| name.starts_with(&prefix))
+            .map(|name| format!("--unset={name}"));
         let user = rustix::process::getuid().as_raw();
-        unset.chain([tool.to_owned(), format!("--user={user}"), format!("--name={}", self.name)]).collect()
+        unset
+            .chain([
+                tool.to_owned(),
+                format!("--user={user}"),
+                format!("--name={}", self.name),
+            ])
+            .collect()
     }
 
     fn submit(&self, tasks: &[usize]) -> Result<String> {
@@ -142,28 +164,52 @@ impl Array {
         output.push(self.folder.to_string_lossy().replace('%', "%%") + "/%a.log");
         // A job must not carry the mark by which foretest ends its own children, and sbatch must not wait.
         let sbatch = Command::new("env")
-            .args(["-u", foretest_process::MARK, "-u", "SBATCH_WAIT", "sbatch", "--ntasks=1"])
-            .arg(format!("--cpus-per-task={}", self.cores.map_or(1, NonZeroUsize::get)))
+            .args([
+                "-u",
+                foretest_process::MARK,
+                "-u",
+                "SBATCH_WAIT",
+                "sbatch",
+                "--ntasks=1",
+            ])
+            .arg(format!(
+                "--cpus-per-task={}",
+                self.cores.map_or(1, NonZeroUsize::get)
+            ))
             .args(&self.sbatch_args)
             .args(["--parsable", "--open-mode=append"])
-            .args([format!("--job-name={}", self.name), format!("--array={}", ranges(tasks).join(","))])
-            .args([output, self.folder.join("task.sh").into(), self.folder.clone().into()])
+            .args([
+                format!("--job-name={}", self.name),
+                format!("--array={}", ranges(tasks).join(",")),
+            ])
+            .args([
+                output,
+                self.folder.join("task.sh").into(),
+                self.folder.clone().into(),
+            ])
             .arg(std::env::current_exe().at("foretest")?)
             .args(self.cores.is_none().then_some("--jobs=1"))
             .args(std::env::args_os().skip(1));
-        Ok(ask(sbatch)?.split([';', '\n']).next().unwrap_or_default().to_owned())
+        Ok(ask(sbatch)?
+            .split([';', '\n'])
+            .next()
+            .unwrap_or_default()
+            .to_owned())
     }
 
     fn is_queued(&self) -> Result<bool> {
         let squeue = Command::new("env").args(self.about_ours("squeue"));
         let answer = ask(squeue.args(["--noheader", "--all", "--format=%i"]))?;
         // With SLURM_CLUSTERS, a line may name the cluster.
-        Ok(answer.lines().any(|line| line.starts_with(|first: char| first.is_ascii_digit())))
+        Ok(answer
+            .lines()
+            .any(|line| line.starts_with(|first: char| first.is_ascii_digit())))
     }
 
     /// Waits until the queue has none of our jobs, taking the tasks that succeed out of `waiting`.
     fn follow(&self, waiting: &mut Vec<usize>) -> Result<()> {
-        let (started, mut answered, mut next_question) = (Instant::now(), Instant::now(), Instant::now());
+        let (started, mut answered, mut next_question) =
+            (Instant::now(), Instant::now(), Instant::now());
         loop {
             let mut is_over = false;
             if Instant::now() >= next_question {
@@ -172,8 +218,8 @@ impl Array {
                     Err(failure) if answered.elapsed() > PATIENCE => return Err(failure),
                     Err(failure) => Console.warn(&format!("{}. Still trying", failure.message())),
                 }
-                next_question =
-                    Instant::now() + (started.elapsed() / 10).clamp(Duration::from_secs(1), LONGEST_PAUSE);
+                next_question = Instant::now()
+                    + (started.elapsed() / 10).clamp(Duration::from_secs(1), LONGEST_PAUSE);
             }
             for task in waiting.extract_if(.., |task| self.file(*task, "done").exists()) {
                 Console.step(&format!("shard {task}/{}", self.count));
@@ -207,7 +253,10 @@ impl Array {
 fn ask(command: Command) -> Result<String> {
     let finished = command.timeout(Duration::from_secs(300)).read()?;
     if !finished.succeeded() {
-        return Err(Failure::Build(format!("Slurm refused: {}", finished.output.trim())));
+        return Err(Failure::Build(format!(
+            "Slurm refused: {}",
+            finished.output.trim()
+        )));
     }
     Ok(finished.stdout_text().trim().to_owned())
 }

@@ -52,13 +52,20 @@ fn remove_files(project: &Project, all: bool) -> Result<()> {
     if !all {
         return Ok(());
     }
-    for folder in
-        [project.tools_folder(), project.state.join(part::FOLDER), project.state.join(slurm::FOLDER)]
-    {
+    for folder in [
+        project.tools_folder(),
+        project.state.join(part::FOLDER),
+        project.state.join(slurm::FOLDER),
+    ] {
         remove_folder(&folder)?;
     }
     // The log goes first: left alone, it would be taken for that of the next store.
-    for name in [&format!("{STORE_FILE}-wal"), &format!("{STORE_FILE}-shm"), STORE_FILE, "files.json"] {
+    for name in [
+        &format!("{STORE_FILE}-wal"),
+        &format!("{STORE_FILE}-shm"),
+        STORE_FILE,
+        "files.json",
+    ] {
         let path = project.state.join(name);
         if path.exists() {
             std::fs::remove_file(&path).at(&path)?;

@@ -67,19 +67,33 @@ pub(crate) fn execute(global: &Global, args: &Args) -> Result<()> {
     let (name, shard) = (&args.snapshot, args.split.shard(global));
     let (mut stored, measured) = match args.split.array(global, &project.state)? {
         Some(array) => {
-            let before = store.snapshot(name)?.map(|stored| stored.snapshot.tests).unwrap_or_default();
+            let before = store
+                .snapshot(name)?
+                .map(|stored| stored.snapshot.tests)
+                .unwrap_or_default();
             distribute(&array, &project, &store, Work::Collect, name)?;
             let stored = stored_snapshot(&store, name)?;
             // A test that was carried over has kept its duration.
-            let kept: HashSet<_> =
-                before.iter().map(|test| (&test.name, test.seconds.map(f64::to_bits))).collect();
-            let is_new = |test: &&Test| !kept.contains(&(&test.name, test.seconds.map(f64::to_bits)));
+            let kept: HashSet<_> = before
+                .iter()
+                .map(|test| (&test.name, test.seconds.map(f64::to_bits)))
+                .collect();
+            let is_new =
+                |test: &&Test| !kept.contains(&(&test.name, test.seconds.map(f64::to_bits)));
             let measured = stored.snapshot.tests.iter().filter(is_new).count();
             (stored, measured)
         }
-        None => {
-            collect(&project, &store, &tree, &Request { name, tests: &args.tests, full: args.full, shard })?
-        }
+        None => collect(
+            &project,
+            &store,
+            &tree,
+            &Request {
+                name,
+                tests: &args.tests,
+                full: args.full,
+                shard,
+            },
+        )?,
     };
     if args.time_plain_build && global.array_task.is_none() {
         language::discard(&project, Build::Plain)?;
@@ -89,13 +103,21 @@ pub(crate) fn execute(global: &Global, args: &Args) -> Result<()> {
         Console.finish();
     }
     if let Some(shard) = shard {
-        args.part.write(&project, &store, name, Work::Collect, shard)?;
+        args.part
+            .write(&project, &store, name, Work::Collect, shard)?;
     }
-    let failures = stored.snapshot.tests.iter().filter(|test| test.outcome.is_some_and(Outcome::is_failure));
+    let failures = stored
+        .snapshot
+        .tests
+        .iter()
+        .filter(|test| test.outcome.is_some_and(Outcome::is_failure));
     let failures: Vec<&str> = failures.map(|test| &*test.name).collect();
     if !failures.is_empty() {
         let more = if failures.len() > 10 { ", …" } else { "" };
-        Console.warn(&format!("these tests fail: {}{more}", failures[..failures.len().min(10)].join(", ")));
+        Console.warn(&format!(
+            "these tests fail: {}{more}",
+            failures[..failures.len().min(10)].join(", ")
+        ));
     }
     let summary = Summary::new(&args.snapshot, &stored, measured);
     match args.format {
@@ -107,10 +129,18 @@ pub(crate) fn execute(global: &Global, args: &Args) -> Result<()> {
 impl<'a> Summary<'a> {
     fn new(
         name: &'a str,
-        StoredSnapshot { snapshot, pending, .. }: &StoredSnapshot,
+        StoredSnapshot {
+            snapshot, pending, ..
+        }: &StoredSnapshot,
         measured: usize,
     ) -> Self {
-        let ended = |outcome| snapshot.tests.iter().filter(|test| test.outcome == Some(outcome)).count();
+        let ended = |outcome| {
+            snapshot
+                .tests
+                .iter()
+                .filter(|test| test.outcome == Some(outcome))
+                .count()
+        };
         let units = |granularity| snapshot.units[granularity].as_ref().map_or(0, Vec::len);
         Self {
             snapshot: name,
@@ -121,7 +151,11 @@ impl<'a> Summary<'a> {
             failed: ended(Outcome::Failed),
             skipped: ended(Outcome::Skipped),
             timeout: ended(Outcome::Timeout),
-            unknown: snapshot.tests.iter().filter(|test| test.coverage.known().is_none()).count()
+            unknown: snapshot
+                .tests
+                .iter()
+                .filter(|test| test.coverage.known().is_none())
+                .count()
                 - pending.len(),
             statements: units(Granularity::Statement),
             branches: units(Granularity::Branch),
@@ -140,9 +174,18 @@ impl<'a> Summary<'a> {
             .filter(|(count, _)| *count > 0)
             .map(|(count, what)| format!(", {count} {what}"))
             .collect();
-        let Self { passed, failed, skipped, .. } = self;
-        let units = [(self.statements, "statement"), (self.branches, "branch"), (self.methods, "method")]
-            .map(|(count, noun)| counted(count, noun));
+        let Self {
+            passed,
+            failed,
+            skipped,
+            ..
+        } = self;
+        let units = [
+            (self.statements, "statement"),
+            (self.branches, "branch"),
+            (self.methods, "method"),
+        ]
+        .map(|(count, noun)| counted(count, noun));
         format!(
             "{}: {passed} passed, {failed} failed, {skipped} skipped{rare}\n{}",
             counted(self.tests, "test"),

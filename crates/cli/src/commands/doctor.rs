@@ -22,7 +22,11 @@ const TOOLS: [(&str, &str, &str); 14] = [
     ("gcc", "C projects", "gcc"),
     ("gcov", "C coverage", "gcc"),
     ("make", "Automake and CMake projects", "make"),
-    ("autoreconf", "Automake projects with no configure script", "autoconf automake"),
+    (
+        "autoreconf",
+        "Automake projects with no configure script",
+        "autoconf automake",
+    ),
     ("cmake", "CMake projects", "cmake"),
     ("ctest", "CMake projects", "cmake"),
     ("meson", "Meson projects", "meson"),
@@ -80,10 +84,15 @@ pub(crate) fn execute(global: &Global, args: &Args) -> Result<()> {
             } else {
                 "cannot be confined: this Linux has no Landlock"
             };
-            print_line(&format!("{lines}\nOrdering uses the {kernel} kernel. Mutants' writes {writes}"))?;
+            print_line(&format!(
+                "{lines}\nOrdering uses the {kernel} kernel. Mutants' writes {writes}"
+            ))?;
         }
     }
-    let missing: Vec<&Tool> = tools.iter().filter(|tool| tool.needed && tool.path.is_none()).collect();
+    let missing: Vec<&Tool> = tools
+        .iter()
+        .filter(|tool| tool.needed && tool.path.is_none())
+        .collect();
     let (names, mut packages): (Vec<_>, Vec<_>) =
         missing.iter().map(|tool| (tool.name, tool.package)).unzip();
     packages.dedup();
@@ -99,10 +108,21 @@ pub(crate) fn execute(global: &Global, args: &Args) -> Result<()> {
 
 impl Tool {
     fn line(&self) -> String {
-        let Self { name, purpose, package, .. } = self;
+        let Self {
+            name,
+            purpose,
+            package,
+            ..
+        } = self;
         match &self.path {
-            Some(path) => format!("{name:<12}{:<10}{path}\n", self.version.as_deref().unwrap_or("found")),
-            None => format!("{name:<12}{:<10}for {purpose}: apt-get install {package}\n", "missing"),
+            Some(path) => format!(
+                "{name:<12}{:<10}{path}\n",
+                self.version.as_deref().unwrap_or("found")
+            ),
+            None => format!(
+                "{name:<12}{:<10}for {purpose}: apt-get install {package}\n",
+                "missing"
+            ),
         }
     }
 }
@@ -127,9 +147,13 @@ fn locate(name: &str, root: &Path) -> Option<PathBuf> {
     let existing = |path: PathBuf| path.exists().then_some(path);
     let in_jdk = |home: OsString| existing(Path::new(&home).join("bin/javac"));
     match name {
-        "javac" => std::env::var_os("JAVA_HOME").and_then(in_jdk).or_else(|| find_program(name)),
+        "javac" => std::env::var_os("JAVA_HOME")
+            .and_then(in_jdk)
+            .or_else(|| find_program(name)),
         "mvn" => find_program(name).or_else(|| existing(root.join("mvnw"))),
-        "setsid" | "prlimit" => find_program(name).or_else(|| existing(Path::new("/usr/bin").join(name))),
+        "setsid" | "prlimit" => {
+            find_program(name).or_else(|| existing(Path::new("/usr/bin").join(name)))
+        }
         _ => find_program(name),
     }
 }
@@ -140,9 +164,21 @@ fn version(program: &Path) -> Option<String> {
     if program.ends_with("mvnw") || program.ends_with("sbatch") {
         return None;
     }
-    let flag = if program.ends_with("javac") { "-version" } else { "--version" };
-    let output = Command::new(program).arg(flag).timeout(Duration::from_secs(30)).run().ok()?.output;
+    let flag = if program.ends_with("javac") {
+        "-version"
+    } else {
+        "--version"
+    };
+    let output = Command::new(program)
+        .arg(flag)
+        .timeout(Duration::from_secs(30))
+        .run()
+        .ok()?
+        .output;
     let line = output.lines().find(|line| !line.starts_with("Picked up"))?;
-    let is_version = |word: &&str| word.contains('.') && word.starts_with(|c: char| c.is_ascii_digit());
-    line.split([' ', '\x1b']).rfind(is_version).map(str::to_owned)
+    let is_version =
+        |word: &&str| word.contains('.') && word.starts_with(|c: char| c.is_ascii_digit());
+    line.split([' ', '\x1b'])
+        .rfind(is_version)
+        .map(str::to_owned)
 }

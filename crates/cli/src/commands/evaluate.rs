@@ -32,8 +32,10 @@ impl From<foretest_evaluate::Error> for Failure {
 
 /// Measure how soon an ordering detects faults: APFD and APFDc
 #[derive(clap::Args)]
-#[command(after_help = "Examples:\n  foretest evaluate --strategy additional\n  \
-                        foretest order --coverage statement.txt | foretest evaluate --order - --kills kills.txt")]
+#[command(
+    after_help = "Examples:\n  foretest evaluate --strategy additional\n  \
+                        foretest order --coverage statement.txt | foretest evaluate --order - --kills kills.txt"
+)]
 pub(crate) struct Args {
     /// The ordering, one test a line; `-` reads standard input [default: order the stored coverage]
     #[arg(long, value_name = "FILE", conflicts_with_all = ["strategy", "strength", "per_cost"])]
@@ -89,7 +91,13 @@ struct Evidence {
 }
 
 pub(crate) fn execute(global: &Global, args: &Args) -> Result<()> {
-    check_one_stdin(&[&args.order, &args.kills, &args.files.tests, &args.files.costs, &args.severities])?;
+    check_one_stdin(&[
+        &args.order,
+        &args.kills,
+        &args.files.tests,
+        &args.files.costs,
+        &args.severities,
+    ])?;
     let order = args.order.as_deref().map(read_names).transpose()?;
     let mut evidence = evidence(global, args, order.as_ref())?;
     let (ordering, matching) = match &order {
@@ -126,13 +134,21 @@ fn evidence(global: &Global, args: &Args, order: Option<&Names>) -> Result<Evide
     let (kills, snapshot, stored) = match &args.kills {
         Some(path) => {
             // Files are enough by themselves, so a project is only a source of names and durations.
-            let stored = open_store(global).and_then(|store| load_snapshot(&store, args.snapshot.as_deref()));
-            let stored = if args.snapshot.is_some() { Some(stored?) } else { stored.ok() };
+            let stored = open_store(global)
+                .and_then(|store| load_snapshot(&store, args.snapshot.as_deref()));
+            let stored = if args.snapshot.is_some() {
+                Some(stored?)
+            } else {
+                stored.ok()
+            };
             let stored = stored.map(|(_, stored)| stored.snapshot);
             companions.count = companions.count.or(order.map(|order| order.len()));
             companions.likely_names = match (order, &stored) {
                 (Some(order), _) => order.to_vec(),
-                (None, stored) => stored.as_ref().map(Snapshot::test_names).unwrap_or_default(),
+                (None, stored) => stored
+                    .as_ref()
+                    .map(Snapshot::test_names)
+                    .unwrap_or_default(),
             };
             let (kills, snapshot) = companions.data(path)?.into_kills(path)?;
             (kills, snapshot, stored)
@@ -145,18 +161,36 @@ fn evidence(global: &Global, args: &Args, order: Option<&Names>) -> Result<Evide
         None => {
             let store = open_store(global)?;
             let with_kills = store.kills_names()?;
-            let own = args.snapshot.as_ref().filter(|name| with_kills.contains(name));
-            let (name, kills) = load_kills(&store, args.kills_snapshot.as_ref().or(own).map(String::as_str))?;
-            (kills.matrix, None, store.snapshot(&name)?.map(|stored| stored.snapshot))
+            let own = args
+                .snapshot
+                .as_ref()
+                .filter(|name| with_kills.contains(name));
+            let (name, kills) = load_kills(
+                &store,
+                args.kills_snapshot.as_ref().or(own).map(String::as_str),
+            )?;
+            (
+                kills.matrix,
+                None,
+                store.snapshot(&name)?.map(|stored| stored.snapshot),
+            )
         }
     };
     let source = args.kills.as_deref().unwrap_or(Path::new("the store"));
-    let costs = companions.costs(&Names::new(source, kills.tests.clone()), args.level)?.or_else(|| {
-        let seconds =
-            snapshot.iter().chain(&stored).find_map(|snapshot| durations(snapshot, &kills.tests))?;
-        Some(costs_at_level(&kills.tests, seconds, args.level))
-    });
-    Ok(Evidence { kills: kills.at_level(args.level), costs, snapshot })
+    let costs = companions
+        .costs(&Names::new(source, kills.tests.clone()), args.level)?
+        .or_else(|| {
+            let seconds = snapshot
+                .iter()
+                .chain(&stored)
+                .find_map(|snapshot| durations(snapshot, &kills.tests))?;
+            Some(costs_at_level(&kills.tests, seconds, args.level))
+        });
+    Ok(Evidence {
+        kills: kills.at_level(args.level),
+        costs,
+        snapshot,
+    })
 }
 
 /// An order of the tests of `--snapshot` is carried over to those of `--kills-snapshot`.
@@ -170,12 +204,22 @@ fn given_ordering(
     let (Err(_), Some(name), Some(_)) = (&exact, &args.snapshot, &args.kills_snapshot) else {
         return Ok((exact?, None));
     };
-    let old = load_snapshot(&open_store(global)?, Some(name))?.1.snapshot.at_level(args.level);
+    let old = load_snapshot(&open_store(global)?, Some(name))?
+        .1
+        .snapshot
+        .at_level(args.level);
     order.ordering(&old.test_names())?;
-    let (old_tests, new_tests): (HashSet<_>, HashSet<_>) = (order.iter().collect(), tests.iter().collect());
+    let (old_tests, new_tests): (HashSet<_>, HashSet<_>) =
+        (order.iter().collect(), tests.iter().collect());
     let new = tests.iter().filter(|test| !old_tests.contains(test));
-    let carried = new.chain(order.iter().filter(|test| new_tests.contains(test))).cloned().collect();
-    Ok((Names::new(Path::new("the order"), carried).ordering(tests)?, Some(for_version(old, tests)?.1)))
+    let carried = new
+        .chain(order.iter().filter(|test| new_tests.contains(test)))
+        .cloned()
+        .collect();
+    Ok((
+        Names::new(Path::new("the order"), carried).ordering(tests)?,
+        Some(for_version(old, tests)?.1),
+    ))
 }
 
 fn own_ordering(
@@ -187,13 +231,23 @@ fn own_ordering(
         Some(snapshot) => snapshot,
         None => {
             let no_order = |_| {
-                Failure::Usage("there is no stored coverage to order: name an ordering with --order".into())
+                Failure::Usage(
+                    "there is no stored coverage to order: name an ordering with --order".into(),
+                )
             };
-            load_snapshot(&open_store(global).map_err(no_order)?, args.snapshot.as_deref())?.1.snapshot
+            load_snapshot(
+                &open_store(global).map_err(no_order)?,
+                args.snapshot.as_deref(),
+            )?
+            .1
+            .snapshot
         }
     };
     let (snapshot, matching) = for_version(snapshot.at_level(args.level), &evidence.kills.tests)?;
-    let given_costs = evidence.costs.clone().filter(|_| args.files.costs.is_some());
+    let given_costs = evidence
+        .costs
+        .clone()
+        .filter(|_| args.files.costs.is_some());
     let plan = args.strategy.plan(snapshot, given_costs, Vec::new())?;
     Ok((plan.prepared.order(args.strategy.seed, 0), Some(matching)))
 }
@@ -201,14 +255,25 @@ fn own_ordering(
 fn faults(args: &Args, Evidence { kills, costs, .. }: &Evidence) -> Result<Faults> {
     let unnamed = kills.count(MutantStatus::KilledByUnnamed);
     if unnamed > 0 {
-        Console
-            .warn(&format!("left out: {} detected by tests that are not named", counted(unnamed, "mutant")));
+        Console.warn(&format!(
+            "left out: {} detected by tests that are not named",
+            counted(unnamed, "mutant")
+        ));
     }
-    let Some(path) = &args.severities else { return Ok(Faults::new(kills, args.faults)?) };
+    let Some(path) = &args.severities else {
+        return Ok(Faults::new(kills, args.faults)?);
+    };
     let severities = Severities::read(Text::open(path)?)?;
     let strangers = severities.faults()
-        - kills.mutants.iter().filter(|mutant| severities.of(&mutant.id).is_some()).count();
-    let (file, first) = (path.display(), kills.mutants.first().map_or("", |mutant| &mutant.id));
+        - kills
+            .mutants
+            .iter()
+            .filter(|mutant| severities.of(&mutant.id).is_some())
+            .count();
+    let (file, first) = (
+        path.display(),
+        kills.mutants.first().map_or("", |mutant| &mutant.id),
+    );
     if strangers == severities.faults() {
         return Err(Failure::Input(format!(
             "{file}: none of its faults is among the kills; name them as there, such as {first:?}"
@@ -222,21 +287,34 @@ fn faults(args: &Args, Evidence { kills, costs, .. }: &Evidence) -> Result<Fault
     if costs.is_none() {
         Console.warn("severities count only in APFDc, which needs --costs");
     }
-    Ok(Faults::with_severities(kills, args.faults, |mutant| severities.of(&mutant.id).unwrap_or(1.0))?)
+    Ok(Faults::with_severities(kills, args.faults, |mutant| {
+        severities.of(&mutant.id).unwrap_or(1.0)
+    })?)
 }
 
-fn page(args: &Args, ordering: &Ordering, faults: &Faults, costs: Option<&Costs>) -> Result<String> {
+fn page(
+    args: &Args,
+    ordering: &Ordering,
+    faults: &Faults,
+    costs: Option<&Costs>,
+) -> Result<String> {
     let tests = ordering.len();
     let contender = |name: &str, orderings: &[Ordering]| {
-        let detections: Vec<Detection> =
-            orderings.iter().map(|ordering| Detection::new(faults, ordering)).collect();
-        let mean = |values: &mut dyn Iterator<Item = f64>| values.sum::<f64>() / orderings.len() as f64;
-        let curves: Vec<Vec<f64>> =
-            detections.iter().map(|detection| detection.curve(tests.min(CURVE_POINTS))).collect();
+        let detections: Vec<Detection> = orderings
+            .iter()
+            .map(|ordering| Detection::new(faults, ordering))
+            .collect();
+        let mean =
+            |values: &mut dyn Iterator<Item = f64>| values.sum::<f64>() / orderings.len() as f64;
+        let curves: Vec<Vec<f64>> = detections
+            .iter()
+            .map(|detection| detection.curve(tests.min(CURVE_POINTS)))
+            .collect();
         Contender {
             name: name.to_owned(),
             apfd: mean(&mut detections.iter().map(Detection::apfd)),
-            apfdc: costs.map(|costs| mean(&mut detections.iter().map(|detection| detection.apfdc(costs)))),
+            apfdc: costs
+                .map(|costs| mean(&mut detections.iter().map(|detection| detection.apfdc(costs)))),
             curve: (0..curves[0].len())
                 .map(|step| mean(&mut curves.iter().map(|curve| curve[step])))
                 .collect(),
@@ -259,8 +337,19 @@ fn page(args: &Args, ordering: &Ordering, faults: &Faults, costs: Option<&Costs>
 
 impl Summary {
     fn text(&self, filter: FaultFilter) -> String {
-        let Self { tests, faults, apfd, apfdc, counts: FaultCounts { mutants, detected, .. }, .. } = self;
-        let apfdc = apfdc.map(|apfdc| format!("\nAPFDc   {apfdc:.4}")).unwrap_or_default();
+        let Self {
+            tests,
+            faults,
+            apfd,
+            apfdc,
+            counts: FaultCounts {
+                mutants, detected, ..
+            },
+            ..
+        } = self;
+        let apfdc = apfdc
+            .map(|apfdc| format!("\nAPFDc   {apfdc:.4}"))
+            .unwrap_or_default();
         format!(
             "APFD    {apfd:.4}{apfdc}\nTests   {tests}\nFaults  {faults} {filter} ({detected} of {mutants} mutants are detected)"
         )

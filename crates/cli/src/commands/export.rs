@@ -16,8 +16,10 @@ use crate::project::{Project, load_kills, load_snapshot};
 
 /// Write the stored coverage or kills to a file
 #[derive(clap::Args)]
-#[command(after_help = "Examples:\n  foretest export --with-kills --output v1.jsonl.gz\n  \
-                        foretest export --format lists --granularity branch > branch.txt")]
+#[command(
+    after_help = "Examples:\n  foretest export --with-kills --output v1.jsonl.gz\n  \
+                        foretest export --format lists --granularity branch > branch.txt"
+)]
 pub(crate) struct Args {
     #[arg(long, value_enum, default_value = "jsonl")]
     format: Format,
@@ -63,9 +65,13 @@ type Writer = Box<dyn FnOnce(&mut dyn Write) -> io::Result<()>>;
 
 pub(crate) fn execute(global: &Global, args: &Args) -> Result<()> {
     if args.with_kills && args.format != Format::Jsonl {
-        return Err(Failure::Usage("only jsonl holds both coverage and kills; export each by itself".into()));
+        return Err(Failure::Usage(
+            "only jsonl holds both coverage and kills; export each by itself".into(),
+        ));
     } else if args.kills && matches!(args.format, Format::Lcov | Format::Costs) {
-        return Err(Failure::Usage("kills are written as jsonl, lists, matrix or csv".into()));
+        return Err(Failure::Usage(
+            "kills are written as jsonl, lists, matrix or csv".into(),
+        ));
     }
     let store = Project::open(global)?.existing_store()?;
     let kills = |name| Ok::<_, Failure>(load_kills(&store, name)?.1.matrix.at_level(args.level));
@@ -79,9 +85,18 @@ pub(crate) fn execute(global: &Global, args: &Args) -> Result<()> {
             .then(|| kills(Some(&name)))
             .transpose()?
             .map(|kills| kills_writer(kills, args.format));
-        Box::new(|out: &mut dyn Write| [first].into_iter().chain(second).try_for_each(|write| write(out)))
+        Box::new(|out: &mut dyn Write| {
+            [first]
+                .into_iter()
+                .chain(second)
+                .try_for_each(|write| write(out))
+        })
     };
-    match args.output.as_deref().filter(|path| path.as_os_str() != "-") {
+    match args
+        .output
+        .as_deref()
+        .filter(|path| path.as_os_str() != "-")
+    {
         Some(path) => write_file(path, write),
         None => print(write),
     }
@@ -96,7 +111,9 @@ fn kills_writer(kills: KillMatrix, format: Format) -> Writer {
 
 fn coverage_writer(snapshot: Snapshot, args: &Args) -> Result<Writer> {
     match args.format {
-        Format::Jsonl => Ok(Box::new(move |out| formats::write_jsonl_snapshot(out, &snapshot))),
+        Format::Jsonl => Ok(Box::new(move |out| {
+            formats::write_jsonl_snapshot(out, &snapshot)
+        })),
         Format::Lcov
             if snapshot
                 .units
@@ -105,17 +122,30 @@ fn coverage_writer(snapshot: Snapshot, args: &Args) -> Result<Writer> {
                 .any(|unit| unit.file.is_empty()) =>
         {
             Err(Failure::Input(
-                "lcov needs a file and line for each unit, and this coverage has none; use csv".into(),
+                "lcov needs a file and line for each unit, and this coverage has none; use csv"
+                    .into(),
             ))
         }
         Format::Lcov => Ok(Box::new(move |out| formats::write_lcov(out, &snapshot))),
         Format::Tests => Ok(lines(snapshot.test_names())),
         Format::Costs => {
-            let unknown = || Failure::Input("not every test has a duration; run `foretest collect`".into());
-            Ok(lines(snapshot.costs().ok_or_else(unknown)?.iter().map(f64::to_string).collect()))
+            let unknown =
+                || Failure::Input("not every test has a duration; run `foretest collect`".into());
+            Ok(lines(
+                snapshot
+                    .costs()
+                    .ok_or_else(unknown)?
+                    .iter()
+                    .map(f64::to_string)
+                    .collect(),
+            ))
         }
         Format::Lists | Format::Matrix | Format::Csv => {
-            let unknown = snapshot.tests.iter().filter(|test| test.coverage.known().is_none()).count();
+            let unknown = snapshot
+                .tests
+                .iter()
+                .filter(|test| test.coverage.known().is_none())
+                .count();
             if unknown > 0 {
                 Console.warn(&format!(
                     "{} of unknown coverage will read as empty; jsonl tells them apart",
@@ -141,6 +171,8 @@ fn table_writer(table: Table, format: Format) -> Writer {
 
 fn lines(lines: Vec<String>) -> Writer {
     Box::new(move |out| {
-        lines.iter().try_for_each(|line| writeln!(out, "{}", line.replace(['\n', '\r'], " ")))
+        lines
+            .iter()
+            .try_for_each(|line| writeln!(out, "{}", line.replace(['\n', '\r'], " ")))
     })
 }

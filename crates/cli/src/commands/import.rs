@@ -16,8 +16,10 @@ use crate::project::{DEFAULT_SNAPSHOT, Project};
 
 /// Store coverage or kills from a file
 #[derive(clap::Args)]
-#[command(after_help = "Examples:\n  foretest import v1.jsonl.gz --snapshot v1\n  \
-                        foretest import --kills kills.txt --tests tests.txt")]
+#[command(
+    after_help = "Examples:\n  foretest import v1.jsonl.gz --snapshot v1\n  \
+                        foretest import --kills kills.txt --tests tests.txt"
+)]
 pub(crate) struct Args {
     /// A file or folder in any format that `order` and `evaluate` read; `-` reads standard input
     #[arg(value_name = "FILE|DIR")]
@@ -46,12 +48,21 @@ struct Summary<'a> {
 }
 
 pub(crate) fn execute(global: &Global, args: &Args) -> Result<()> {
-    check_one_stdin(&[&Some(args.path.clone()), &args.files.tests, &args.files.costs])?;
+    check_one_stdin(&[
+        &Some(args.path.clone()),
+        &args.files.tests,
+        &args.files.costs,
+    ])?;
     let project = Project::open(global)?;
     let stored = |store: &Store| store.snapshot(&args.snapshot);
-    let before = if project.store_path().exists() { stored(&project.existing_store()?)? } else { None };
+    let before = if project.store_path().exists() {
+        stored(&project.existing_store()?)?
+    } else {
+        None
+    };
     // Everything is read before anything is written, so a bad file changes nothing.
-    let Contents { snapshot, kills } = read(args, before.map(|before| before.snapshot.test_names()))?;
+    let Contents { snapshot, kills } =
+        read(args, before.map(|before| before.snapshot.test_names()))?;
     let summary = Summary {
         snapshot: &args.snapshot,
         tests: snapshot.as_ref().map(|snapshot| snapshot.tests.len()),
@@ -69,16 +80,25 @@ pub(crate) fn execute(global: &Global, args: &Args) -> Result<()> {
     }
     if let Some(kills) = kills {
         if store.kills_names()?.contains(&args.snapshot) {
-            Console.note(&format!("Replacing the kills stored as {:?}", args.snapshot));
+            Console.note(&format!(
+                "Replacing the kills stored as {:?}",
+                args.snapshot
+            ));
         }
         store.put_kills(&args.snapshot, &kills.into())?;
     }
-    let parts =
-        [summary.tests.map(|tests| counted(tests, "test")), summary.mutants.map(|n| counted(n, "mutant"))];
+    let parts = [
+        summary.tests.map(|tests| counted(tests, "test")),
+        summary.mutants.map(|n| counted(n, "mutant")),
+    ];
     let parts: Vec<String> = parts.into_iter().flatten().collect();
     match args.format {
         Format::Json => print_json(&summary),
-        Format::Text => print_line(&format!("Stored {} as {:?}", parts.join(" and "), args.snapshot)),
+        Format::Text => print_line(&format!(
+            "Stored {} as {:?}",
+            parts.join(" and "),
+            args.snapshot
+        )),
     }
 }
 
@@ -88,18 +108,30 @@ fn read(args: &Args, stored_tests: Option<Vec<String>>) -> Result<Contents> {
     companions.likely_names = stored_tests.clone().unwrap_or_default();
     let mut contents = match (companions.data(&args.path)?, stored_tests) {
         (Data::Table(table), Some(tests)) if args.kills && !table.has_all_names() => {
-            let kills = table.named(&Names::new("the stored coverage".as_ref(), tests))?.into_kills();
-            Contents { snapshot: None, kills: Some(kills) }
+            let kills = table
+                .named(&Names::new("the stored coverage".as_ref(), tests))?
+                .into_kills();
+            Contents {
+                snapshot: None,
+                kills: Some(kills),
+            }
         }
-        (data, _) if args.kills => Contents { snapshot: None, kills: Some(data.into_kills(&args.path)?.0) },
-        (Data::Table(table), _) => {
-            Contents { snapshot: Some(table.into_snapshot(args.granularity)), kills: None }
-        }
+        (data, _) if args.kills => Contents {
+            snapshot: None,
+            kills: Some(data.into_kills(&args.path)?.0),
+        },
+        (Data::Table(table), _) => Contents {
+            snapshot: Some(table.into_snapshot(args.granularity)),
+            kills: None,
+        },
         (Data::Whole(contents), _) => contents,
     };
     match &mut contents.snapshot {
         Some(snapshot) => {
-            let costs = companions.costs(&Names::new(&args.path, snapshot.test_names()), Level::Method)?;
+            let costs = companions.costs(
+                &Names::new(&args.path, snapshot.test_names()),
+                Level::Method,
+            )?;
             snapshot
                 .tests
                 .iter_mut()
@@ -116,15 +148,28 @@ fn read(args: &Args, stored_tests: Option<Vec<String>>) -> Result<Contents> {
 fn timed(mut stored: StoredSnapshot, results: &Snapshot) -> StoredSnapshot {
     let (results, _) = results.clone().for_tests(&stored.snapshot.test_names());
     for (test, result) in stored.snapshot.tests.iter_mut().zip(results.tests) {
-        (test.outcome, test.seconds) = (result.outcome.or(test.outcome), result.seconds.or(test.seconds));
+        (test.outcome, test.seconds) = (
+            result.outcome.or(test.outcome),
+            result.seconds.or(test.seconds),
+        );
     }
     stored
 }
 
 /// A further granularity of the same tests joins an imported snapshot; anything else replaces it.
 fn joined(before: Option<StoredSnapshot>, new: Snapshot, name: &str) -> Snapshot {
-    let Some(StoredSnapshot { snapshot: old, origin, .. }) = before else { return new };
-    let has_more = old.granularities().iter().any(|&granularity| new.units[granularity].is_none());
+    let Some(StoredSnapshot {
+        snapshot: old,
+        origin,
+        ..
+    }) = before
+    else {
+        return new;
+    };
+    let has_more = old
+        .granularities()
+        .iter()
+        .any(|&granularity| new.units[granularity].is_none());
     if origin.is_none() && has_more && old.test_names() == new.test_names() {
         return new.with_granularities_of(old);
     }

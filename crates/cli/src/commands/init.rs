@@ -46,8 +46,12 @@ class-path-file = "build/class-path.txt"
 tests = ["*"]   # as in Gradle, a test class may have any name
 "#;
 
-const GRADLE_FILES: [&str; 4] =
-    ["build.gradle", "build.gradle.kts", "settings.gradle", "settings.gradle.kts"];
+const GRADLE_FILES: [&str; 4] = [
+    "build.gradle",
+    "build.gradle.kts",
+    "settings.gradle",
+    "settings.gradle.kts",
+];
 
 /// Detect the build system and write a short foretest.toml
 #[derive(clap::Args)]
@@ -74,40 +78,67 @@ pub(crate) fn execute(global: &Global, args: &Args) -> Result<()> {
 
 fn settings(root: &Path) -> (&'static str, String) {
     let has = |file: &str| root.join(file).exists();
-    let detected = |key: &str, example: &str| format!("# {key} = [\"{example}\"]\n\n[c]\n{SOURCES}");
+    let detected =
+        |key: &str, example: &str| format!("# {key} = [\"{example}\"]\n\n[c]\n{SOURCES}");
     match BuildSystem::detect(root) {
         _ if has("pom.xml") => ("Maven", "# maven-args = [\"-Pquick\"]\n".into()),
         Some(BuildSystem::Automake) => ("Automake", detected("configure-args", "--disable-nls")),
         Some(BuildSystem::CMake) => ("CMake", detected("cmake-args", "-DBUILD_TESTING=ON")),
         Some(BuildSystem::Meson) => ("Meson", detected("meson-args", "-Dtests=true")),
         None if has("build.xml") => ("Ant, for which foretest needs your help", ANT.into()),
-        None if GRADLE_FILES.into_iter().any(has) => ("Gradle: check the guesses", gradle_settings(root)),
-        None if has("Makefile") || has("makefile") || has("GNUmakefile") => {
-            ("a plain Makefile: check the guesses", makefile_settings(root))
+        None if GRADLE_FILES.into_iter().any(has) => {
+            ("Gradle: check the guesses", gradle_settings(root))
         }
-        None => ("no build system: fill in the commands", makefile_settings(root)),
+        None if has("Makefile") || has("makefile") || has("GNUmakefile") => (
+            "a plain Makefile: check the guesses",
+            makefile_settings(root),
+        ),
+        None => (
+            "no build system: fill in the commands",
+            makefile_settings(root),
+        ),
     }
 }
 
 /// Takes every folder with Gradle's usual layout for a subproject.
 fn gradle_settings(root: &Path) -> String {
     let classes = |set: &str| {
-        let entries = WalkDir::new(root).max_depth(4).sort_by_file_name().into_iter();
+        let entries = WalkDir::new(root)
+            .max_depth(4)
+            .sort_by_file_name()
+            .into_iter();
         let projects = entries.filter_entry(|entry| {
             let name = entry.file_name().to_string_lossy();
-            entry.depth() == 0 || !(name.starts_with('.') || ["src", "build", "buildSrc"].contains(&&*name))
+            entry.depth() == 0
+                || !(name.starts_with('.') || ["src", "build", "buildSrc"].contains(&&*name))
         });
-        let folders =
-            projects.flatten().filter(|entry| entry.path().join(format!("src/{set}/java")).is_dir());
+        let folders = projects
+            .flatten()
+            .filter(|entry| entry.path().join(format!("src/{set}/java")).is_dir());
         let folders = folders.filter_map(|entry| {
-            let output = entry.path().strip_prefix(root).ok()?.join("build/classes/java").join(set);
+            let output = entry
+                .path()
+                .strip_prefix(root)
+                .ok()?
+                .join("build/classes/java")
+                .join(set);
             Some(output.to_string_lossy().into_owned())
         });
         toml::Value::from(folders.collect::<Vec<_>>())
     };
-    let build =
-        GRADLE.replace("{gradle}", if root.join("gradlew").exists() { "./gradlew" } else { "gradle" });
-    format!("{build}classes = {}\ntest-classes = {}\n", classes("main"), classes("test"))
+    let build = GRADLE.replace(
+        "{gradle}",
+        if root.join("gradlew").exists() {
+            "./gradlew"
+        } else {
+            "gradle"
+        },
+    );
+    format!(
+        "{build}classes = {}\ntest-classes = {}\n",
+        classes("main"),
+        classes("test")
+    )
 }
 
 /// Guesses from the tests' folder: scripts, else C programs that make can build, else one rule for all.
@@ -121,20 +152,28 @@ fn makefile_settings(root: &Path) -> String {
             .count()
     };
     let folder_of = |ending: &str| {
-        ["tests", "test", "t", "testsuite"].into_iter().find(|folder| count(folder, ending) > 0)
+        ["tests", "test", "t", "testsuite"]
+            .into_iter()
+            .find(|folder| count(folder, ending) > 0)
     };
     let makefile = ["GNUmakefile", "makefile", "Makefile"]
         .iter()
         .find_map(|file| fs::read(root.join(file)).ok())
         .unwrap_or_default();
-    let has_check = makefile.split(|&byte| byte == b'\n').any(|line| line.starts_with(b"check:"));
+    let has_check = makefile
+        .split(|&byte| byte == b'\n')
+        .any(|line| line.starts_with(b"check:"));
     let (build, list, run) = match (folder_of("sh"), folder_of("c")) {
         (Some(folder), _) => ("make".to_owned(), format!("ls {folder}/*.sh"), "sh {test}"),
         (_, Some(folder)) => {
             let programs = format!("ls {folder}/*.c | sed 's/[.]c$//'");
             (format!("make && make $({programs})"), programs, "./{test}")
         }
-        _ => ("make".to_owned(), format!("echo {}", if has_check { "check" } else { "test" }), "make {test}"),
+        _ => (
+            "make".to_owned(),
+            format!("echo {}", if has_check { "check" } else { "test" }),
+            "make {test}",
+        ),
     };
     let configure = if root.join("configure").exists() {
         "configure = \"./configure\"   # run once, before the first build\n"

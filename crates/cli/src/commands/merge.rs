@@ -14,7 +14,9 @@ use crate::study;
 
 /// Join the parts of a collection, a mutation analysis or a study that was split with --shard
 #[derive(clap::Args)]
-#[command(after_help = "Examples:\n  foretest merge parts/\n  foretest merge study-1 study-2 --out report")]
+#[command(
+    after_help = "Examples:\n  foretest merge parts/\n  foretest merge study-1 study-2 --out report"
+)]
 pub(crate) struct Args {
     /// Parts or folders of them, or the folders of a study's shards [default: .foretest/parts]
     #[arg(value_name = "FILE|DIR")]
@@ -23,7 +25,12 @@ pub(crate) struct Args {
     #[arg(long, value_name = "NAME")]
     snapshot: Option<String>,
     /// For a study: the folder for the results
-    #[arg(long, value_name = "DIR", conflicts_with = "snapshot", requires = "parts")]
+    #[arg(
+        long,
+        value_name = "DIR",
+        conflicts_with = "snapshot",
+        requires = "parts"
+    )]
     out: Option<PathBuf>,
     #[arg(long, value_enum, default_value_t)]
     format: Format,
@@ -43,7 +50,11 @@ pub(crate) fn execute(global: &Global, args: &Args) -> Result<()> {
     let project = Project::open(global)?;
     let default = [project.state.join(part::FOLDER)];
     let mut parts = Vec::new();
-    for path in if args.parts.is_empty() { &default[..] } else { &args.parts } {
+    for path in if args.parts.is_empty() {
+        &default[..]
+    } else {
+        &args.parts
+    } {
         for file in files_in(path)? {
             parts.push(Part::read(&file)?);
         }
@@ -53,13 +64,20 @@ pub(crate) fn execute(global: &Global, args: &Args) -> Result<()> {
     let (store, _lock) = project.locked_store()?;
     whole.store(&store, name)?;
     let mutants = whole.kills.as_ref().map(|kills| kills.matrix.mutants.len());
-    let summary = Summary { snapshot: name, tests: whole.stored.snapshot.tests.len(), mutants };
-    let mutants = mutants.map(|count| format!(" and {}", counted(count, "mutant"))).unwrap_or_default();
+    let summary = Summary {
+        snapshot: name,
+        tests: whole.stored.snapshot.tests.len(),
+        mutants,
+    };
+    let mutants = mutants
+        .map(|count| format!(" and {}", counted(count, "mutant")))
+        .unwrap_or_default();
     match args.format {
         Format::Json => print_json(&summary),
-        Format::Text => {
-            print_line(&format!("Stored {}{mutants} as {name:?}", counted(summary.tests, "test")))
-        }
+        Format::Text => print_line(&format!(
+            "Stored {}{mutants} as {name:?}",
+            counted(summary.tests, "test")
+        )),
     }
 }
 
@@ -75,7 +93,11 @@ fn files_in(path: &Path) -> Result<Vec<PathBuf>> {
         )));
     }
     let mut files = Vec::new();
-    for entry in walkdir::WalkDir::new(path).sort_by_file_name().into_iter().take_while(|_| path.exists()) {
+    for entry in walkdir::WalkDir::new(path)
+        .sort_by_file_name()
+        .into_iter()
+        .take_while(|_| path.exists())
+    {
         files.extend(
             Some(entry.at(path)?.into_path())
                 .filter(|file| file.extension() == Some(part::EXTENSION.as_ref())),

@@ -41,8 +41,9 @@ pub(crate) enum Command {
 }
 
 pub(crate) fn dispatch(Cli { global, command }: Cli) -> Result<ExitCode> {
-    let cannot_start =
-        |error: &dyn std::error::Error| Failure::Build(format!("could not start a thread: {error}"));
+    let cannot_start = |error: &dyn std::error::Error| {
+        Failure::Build(format!("could not start a thread: {error}"))
+    };
     foretest_process::end_children_on_interrupt().map_err(|error| cannot_start(&error))?;
     rayon::ThreadPoolBuilder::new()
         .num_threads(global.jobs())

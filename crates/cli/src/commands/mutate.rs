@@ -55,11 +55,15 @@ struct Sink<'a> {
 
 impl MutantSink for Sink<'_> {
     fn planned(&self, ids: &[String]) -> foretest_suite::Result<()> {
-        self.store.plan_mutants(self.snapshot, self.key, &self.tests, ids).map_err(through_adapter)
+        self.store
+            .plan_mutants(self.snapshot, self.key, &self.tests, ids)
+            .map_err(through_adapter)
     }
 
     fn settled(&self, mutant: Mutant) -> foretest_suite::Result<()> {
-        self.store.put_mutant(self.snapshot, &mutant).map_err(through_adapter)
+        self.store
+            .put_mutant(self.snapshot, &mutant)
+            .map_err(through_adapter)
     }
 }
 
@@ -86,10 +90,14 @@ pub(crate) fn execute(global: &Global, args: &Args) -> Result<()> {
         None => mutate_here(&project, &store, &tree, (&name, stored), args, shard)?,
     }
     if let Some(shard) = shard {
-        args.part.write(&project, &store, &name, Work::Mutate, shard)?;
+        args.part
+            .write(&project, &store, &name, Work::Mutate, shard)?;
     }
     Console.finish();
-    let matrix = store.kills(&name)?.map(|kills| kills.matrix).unwrap_or_default();
+    let matrix = store
+        .kills(&name)?
+        .map(|kills| kills.matrix)
+        .unwrap_or_default();
     let killed_by_unnamed = matrix.count(MutantStatus::KilledByUnnamed);
     let summary = Summary {
         mutants: matrix.mutants.len(),
@@ -129,7 +137,12 @@ fn mutate_here(
         done: &done,
         timeout: project.run_options(&args.tests).timeout,
     };
-    let sink = Sink { store, snapshot: name, key: &key, tests: stored.snapshot.test_names() };
+    let sink = Sink {
+        store,
+        snapshot: name,
+        key: &key,
+        tests: stored.snapshot.test_names(),
+    };
     match Language::of(project)? {
         Language::C => mutate_c(project, tree, args, &request, &sink)?,
         Language::Java => crate::java::mutate(project, tree, &request, &sink)?,
@@ -144,9 +157,16 @@ fn current_snapshot(
     tree: &Tree,
     args: &Args,
 ) -> Result<(String, StoredSnapshot)> {
-    let name = args.snapshot.clone().or(store.snapshot_names()?.into_iter().next());
+    let name = args
+        .snapshot
+        .clone()
+        .or(store.snapshot_names()?.into_iter().next());
     if let Some((name, stored)) = name
-        .map(|name| store.snapshot(&name).map(|stored| stored.map(|stored| (name, stored))))
+        .map(|name| {
+            store
+                .snapshot(&name)
+                .map(|stored| stored.map(|stored| (name, stored)))
+        })
         .transpose()?
         .flatten()
     {
@@ -165,9 +185,16 @@ fn current_snapshot(
             .flat_map(|origin| origin.test_files.keys())
             .filter(|test| selection.wants(test));
         let wanted = args.tests.selection()?;
-        let known: HashSet<&String> = stored.snapshot.tests.iter().map(|test| &test.name).collect();
+        let known: HashSet<&String> = stored
+            .snapshot
+            .tests
+            .iter()
+            .map(|test| &test.name)
+            .collect();
         let is_whole = known.iter().all(|test| selection.wants(test))
-            && suite.filter(|test| wanted.wants(test)).all(|test| known.contains(test));
+            && suite
+                .filter(|test| wanted.wants(test))
+                .all(|test| known.contains(test));
         if is_current && is_whole && stored.pending.is_empty() {
             return Ok((name, stored));
         }
@@ -175,7 +202,18 @@ fn current_snapshot(
     let name = args.snapshot.as_deref().unwrap_or(DEFAULT_SNAPSHOT);
     Ok((
         name.to_owned(),
-        collect(project, store, tree, &Request { name, tests: &args.tests, full: false, shard: None })?.0,
+        collect(
+            project,
+            store,
+            tree,
+            &Request {
+                name,
+                tests: &args.tests,
+                full: false,
+                shard: None,
+            },
+        )?
+        .0,
     ))
 }
 
@@ -189,10 +227,14 @@ fn key(project: &Project, tree: &Tree, stored: &StoredSnapshot, args: &Args) -> 
         .collect();
     let sources = versions::fingerprint(
         tree,
-        &stored.origin.as_ref().map(versions::stored_test_files).unwrap_or_default(),
+        &stored
+            .origin
+            .as_ref()
+            .map(versions::stored_test_files)
+            .unwrap_or_default(),
     );
-    blake3::hash(format!("{} {sources} {tests:?} {}", project.settings(), args.plain).as_bytes()).to_hex()
-        [..32]
+    blake3::hash(format!("{} {sources} {tests:?} {}", project.settings(), args.plain).as_bytes())
+        .to_hex()[..32]
         .to_owned()
 }
 
@@ -210,7 +252,11 @@ fn mutate_c(
     let way = if args.plain { Way::Plain } else { Way::Fast };
     Ok(foretest_c_mutants::mutate(
         &copies,
-        (&project.config.c_settings(), &project.suite_selection()?, way),
+        (
+            &project.config.c_settings(),
+            &project.suite_selection()?,
+            way,
+        ),
         request,
         sink,
         &Console,
@@ -219,14 +265,23 @@ fn mutate_c(
 
 impl std::fmt::Display for Summary {
     fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        let Self { mutants, killed, survived, not_built, killed_by_unnamed } = *self;
+        let Self {
+            mutants,
+            killed,
+            survived,
+            not_built,
+            killed_by_unnamed,
+        } = *self;
         write!(
             f,
             "{}: {killed} killed, {survived} survived, {not_built} not built",
             counted(mutants, "mutant")
         )?;
         if killed_by_unnamed > 0 {
-            write!(f, ". {killed_by_unnamed} of the killed have no named killer, and take no part in APFD")?;
+            write!(
+                f,
+                ". {killed_by_unnamed} of the killed have no named killer, and take no part in APFD"
+            )?;
         }
         Ok(())
     }

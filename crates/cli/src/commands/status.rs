@@ -57,7 +57,11 @@ struct Kills {
 
 pub(crate) fn execute(global: &Global, args: &Args) -> Result<()> {
     let project = Project::open(global)?;
-    let status = if project.store_path().exists() { Some(Status::of(&project)?) } else { None };
+    let status = if project.store_path().exists() {
+        Some(Status::of(&project)?)
+    } else {
+        None
+    };
     match (args.format, status) {
         (Format::Json, status) => print_json(&status.unwrap_or_default()),
         (Format::Text, None) => {
@@ -69,14 +73,26 @@ pub(crate) fn execute(global: &Global, args: &Args) -> Result<()> {
 
 impl Status {
     fn of(project: &Project) -> Result<Self> {
-        let (store, files) = (project.existing_store()?, versions::hashes(&project.scan()?));
+        let (store, files) = (
+            project.existing_store()?,
+            versions::hashes(&project.scan()?),
+        );
         let mut snapshots = Vec::new();
         for name in names(&store)? {
-            let coverage = store.snapshot(&name)?.map(|stored| Coverage::of(&stored, project, &files));
-            snapshots.push(Entry { coverage, kills: store.kills(&name)?.as_ref().map(Kills::of), name });
+            let coverage = store
+                .snapshot(&name)?
+                .map(|stored| Coverage::of(&stored, project, &files));
+            snapshots.push(Entry {
+                coverage,
+                kills: store.kills(&name)?.as_ref().map(Kills::of),
+                name,
+            });
         }
-        let latest: Vec<Outcome> =
-            store.history()?.values().filter_map(|past| Some(past.first()?.outcome)).collect();
+        let latest: Vec<Outcome> = store
+            .history()?
+            .values()
+            .filter_map(|past| Some(past.first()?.outcome))
+            .collect();
         drop(store);
         Ok(Self {
             snapshots,
@@ -89,12 +105,31 @@ impl Status {
 
     fn text(&self, state: &Path) -> String {
         let mut lines = Vec::new();
-        for Entry { name, coverage, kills } in &self.snapshots {
+        for Entry {
+            name,
+            coverage,
+            kills,
+        } in &self.snapshots
+        {
             lines.push(format!("Snapshot {name:?}"));
-            lines.extend(coverage.as_ref().map(|coverage| format!("  Coverage: {}", coverage.text())));
-            lines.extend(kills.as_ref().map(|Kills { mutants, killed, pending }| {
-                format!("  Kills: {killed} of {}{}", counted(*mutants, "mutant"), still(*pending, "run"))
-            }));
+            lines.extend(
+                coverage
+                    .as_ref()
+                    .map(|coverage| format!("  Coverage: {}", coverage.text())),
+            );
+            lines.extend(kills.as_ref().map(
+                |Kills {
+                     mutants,
+                     killed,
+                     pending,
+                 }| {
+                    format!(
+                        "  Kills: {killed} of {}{}",
+                        counted(*mutants, "mutant"),
+                        still(*pending, "run")
+                    )
+                },
+            ));
         }
         if self.tests_run > 0 {
             lines.push(format!(
@@ -104,7 +139,10 @@ impl Status {
             ));
         }
         let (all, work) = (megabytes(self.bytes), megabytes(self.work_bytes));
-        lines.push(format!("Disk: {all} in {}, of which `foretest clean` frees {work}", state.display()));
+        lines.push(format!(
+            "Disk: {all} in {}, of which `foretest clean` frees {work}",
+            state.display()
+        ));
         lines.join("\n")
     }
 }
@@ -113,13 +151,19 @@ impl Coverage {
     fn of(stored: &StoredSnapshot, project: &Project, now: &Hashes) -> Self {
         let changed = |then: &Hashes| {
             let paths: BTreeSet<&String> = then.keys().chain(now.keys()).collect();
-            paths.into_iter().filter(|path| then.get(*path) != now.get(*path)).count()
+            paths
+                .into_iter()
+                .filter(|path| then.get(*path) != now.get(*path))
+                .count()
         };
         Self {
             tests: stored.snapshot.tests.len(),
             pending: stored.pending.len(),
             changed_files: stored.origin.as_ref().map(|origin| changed(&origin.files)),
-            changed_settings: stored.origin.as_ref().map(|origin| origin.settings != project.settings()),
+            changed_settings: stored
+                .origin
+                .as_ref()
+                .map(|origin| origin.settings != project.settings()),
         }
     }
 
@@ -130,19 +174,32 @@ impl Coverage {
             (Some(0), _) => "up to date".to_owned(),
             (Some(files), _) => format!("{} changed since", counted(files, "file")),
         };
-        format!("{}{}; {freshness}", counted(self.tests, "test"), still(self.pending, "measure"))
+        format!(
+            "{}{}; {freshness}",
+            counted(self.tests, "test"),
+            still(self.pending, "measure")
+        )
     }
 }
 
 impl Kills {
     fn of(StoredKills { matrix, plan, .. }: &StoredKills) -> Self {
-        let killed = matrix.count(MutantStatus::Killed) + matrix.count(MutantStatus::KilledByUnnamed);
-        Self { mutants: plan.len(), killed, pending: plan.len() - matrix.mutants.len() }
+        let killed =
+            matrix.count(MutantStatus::Killed) + matrix.count(MutantStatus::KilledByUnnamed);
+        Self {
+            mutants: plan.len(),
+            killed,
+            pending: plan.len() - matrix.mutants.len(),
+        }
     }
 }
 
 fn still(pending: usize, verb: &str) -> String {
-    if pending > 0 { format!(", {pending} still to {verb}") } else { String::new() }
+    if pending > 0 {
+        format!(", {pending} still to {verb}")
+    } else {
+        String::new()
+    }
 }
 
 /// The names that have coverage or kills.
@@ -155,9 +212,14 @@ pub(super) fn names(store: &Store) -> Result<Vec<String>> {
 
 /// Leaves out what cannot be read, or goes away meanwhile.
 pub(super) fn bytes_in(folder: &Path) -> u64 {
-    let entries =
-        walkdir::WalkDir::new(folder).into_iter().flatten().filter_map(|entry| entry.metadata().ok());
-    entries.filter(|metadata| metadata.is_file()).map(|metadata| metadata.len()).sum()
+    let entries = walkdir::WalkDir::new(folder)
+        .into_iter()
+        .flatten()
+        .filter_map(|entry| entry.metadata().ok());
+    entries
+        .filter(|metadata| metadata.is_file())
+        .map(|metadata| metadata.len())
+        .sum()
 }
 
 pub(super) fn megabytes(bytes: u64) -> String {

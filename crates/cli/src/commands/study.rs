@@ -33,33 +33,61 @@ pub(crate) fn execute(global: &Global, args: &Args) -> Result<()> {
         study::distribute(global, &design, &array, &args.out)?;
     }
     let plan = study::measure(global, &design, shard, &args.out)?;
-    let (cells, done) =
-        (plan.cells.len(), plan.cells.iter().filter(|cell| cell.path(&args.out).exists()).count());
+    let (cells, done) = (
+        plan.cells.len(),
+        plan.cells
+            .iter()
+            .filter(|cell| cell.path(&args.out).exists())
+            .count(),
+    );
     if shard.is_none() || (done == cells && global.array_task.is_none()) {
         return conclude(&plan, &args.out, args.format);
     }
     match args.format {
-        Format::Json => print_json(&serde_json::json!({ "shard": shard, "cells": cells, "done": done })),
-        Format::Text => {
-            print_line(&format!("{done} of the study's {cells} cells are in {}", args.out.display()))
+        Format::Json => {
+            print_json(&serde_json::json!({ "shard": shard, "cells": cells, "done": done }))
         }
+        Format::Text => print_line(&format!(
+            "{done} of the study's {cells} cells are in {}",
+            args.out.display()
+        )),
     }
 }
 
 /// Writes the report, and prints the strategies' means and then its path.
 pub(super) fn conclude(plan: &Plan, out: &Path, format: Format) -> Result<()> {
-    let (standings, report) = (study::report(plan, out)?, out.join("index.html").display().to_string());
+    let (standings, report) = (
+        study::report(plan, out)?,
+        out.join("index.html").display().to_string(),
+    );
     match format {
-        Format::Json => print_json(&serde_json::json!({ "strategies": standings, "report": report })),
+        Format::Json => {
+            print_json(&serde_json::json!({ "strategies": standings, "report": report }))
+        }
         Format::Text => print_line(&format!("{}\nReport: {report}", table(&standings))),
     }
 }
 
 fn table(standings: &[Standing]) -> String {
-    let row = |Standing { strategy, apfd, apfdc, seconds, .. }: &Standing| {
+    let row = |Standing {
+                   strategy,
+                   apfd,
+                   apfdc,
+                   seconds,
+                   ..
+               }: &Standing| {
         let apfdc = apfdc.map_or("-".to_owned(), |apfdc| format!("{apfdc:.3}"));
-        format!("{strategy:<12}{apfd:>10.3}{apfdc:>12}{:>13.2}\n", seconds * 1e3)
+        format!(
+            "{strategy:<12}{apfd:>10.3}{apfdc:>12}{:>13.2}\n",
+            seconds * 1e3
+        )
     };
-    let header = format!("{:<12}{:>10}{:>12}{:>13}\n", "strategy", "mean APFD", "mean APFDc", "ms to order");
-    standings.iter().map(row).fold(header, |table, row| table + &row)
+    let header = format!(
+        "{:<12}{:>10}{:>12}{:>13}\n",
+        "strategy", "mean APFD", "mean APFDc", "ms to order"
+    );
+    standings
+        .iter()
+        .map(row)
+        .fold(header, |table, row| table + &row)
 }

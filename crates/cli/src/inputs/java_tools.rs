@@ -18,7 +18,10 @@ pub(super) fn read(
     open: impl FnOnce() -> formats::Result<Text>,
     companions: &Companions,
 ) -> Result<Contents> {
-    let suite: &[String] = companions.names.as_deref().unwrap_or(&companions.likely_names);
+    let suite: &[String] = companions
+        .names
+        .as_deref()
+        .unwrap_or(&companions.likely_names);
     let snapshot = match (format, path.is_dir()) {
         (Format::Jacoco, true) => foretest_jacoco::read_reports(path)?,
         (Format::Jacoco, false) => {
@@ -34,15 +37,30 @@ pub(super) fn read(
         }
         (Format::Junit, _) => {
             let tests = reported(path, open, suite)?.into_iter().zip(suite);
-            let tests = tests.map(|(test, name)| test.unwrap_or_else(|| Test::unknown(name))).collect();
-            Snapshot { tests, ..Snapshot::default() }
+            let tests = tests
+                .map(|(test, name)| test.unwrap_or_else(|| Test::unknown(name)))
+                .collect();
+            Snapshot {
+                tests,
+                ..Snapshot::default()
+            }
         }
         (_, is_folder) => {
-            let text = if is_folder { Text::open(&path.join("mutations.xml"))? } else { open()? };
-            return Ok(Contents { snapshot: None, kills: Some(pit(text, suite)?) });
+            let text = if is_folder {
+                Text::open(&path.join("mutations.xml"))?
+            } else {
+                open()?
+            };
+            return Ok(Contents {
+                snapshot: None,
+                kills: Some(pit(text, suite)?),
+            });
         }
     };
-    Ok(Contents { snapshot: Some(snapshot), kills: None })
+    Ok(Contents {
+        snapshot: Some(snapshot),
+        kills: None,
+    })
 }
 
 fn pit(text: Text, suite: &[String]) -> Result<KillMatrix> {
@@ -61,7 +79,12 @@ fn pit(text: Text, suite: &[String]) -> Result<KillMatrix> {
             "none of its killers is in the suite: it has tests such as {:?}, and the suite {:?}",
             strangers[0], suite[0]
         );
-        return Err(Error::new(&path, problem, "name the suite's tests as package.Class#method").into());
+        return Err(Error::new(
+            &path,
+            problem,
+            "name the suite's tests as package.Class#method",
+        )
+        .into());
     }
     warn_of_strangers(&path, &strangers);
     Ok(kills)
@@ -69,7 +92,9 @@ fn pit(text: Text, suite: &[String]) -> Result<KillMatrix> {
 
 /// The duration of each test of `suite`.
 pub(super) fn durations(path: &Path, suite: &Names) -> Result<Vec<f64>> {
-    let tests = reported(path, || Text::open(path), suite)?.into_iter().zip(suite.iter());
+    let tests = reported(path, || Text::open(path), suite)?
+        .into_iter()
+        .zip(suite.iter());
     let missing = |name| {
         Error::new(
             path,
@@ -77,7 +102,13 @@ pub(super) fn durations(path: &Path, suite: &Names) -> Result<Vec<f64>> {
             "give the reports of a whole run",
         )
     };
-    tests.map(|(test, name)| Ok(test.and_then(|test| test.seconds).ok_or_else(|| missing(name))?)).collect()
+    tests
+        .map(|(test, name)| {
+            Ok(test
+                .and_then(|test| test.seconds)
+                .ok_or_else(|| missing(name))?)
+        })
+        .collect()
 }
 
 fn reported(
@@ -85,7 +116,11 @@ fn reported(
     open: impl FnOnce() -> formats::Result<Text>,
     suite: &[String],
 ) -> Result<Vec<Option<Test>>> {
-    let reports = if path.is_dir() { JunitReports::read_folder(path)? } else { JunitReports::read(open()?)? };
+    let reports = if path.is_dir() {
+        JunitReports::read_folder(path)?
+    } else {
+        JunitReports::read(open()?)?
+    };
     let (tests, strangers) = reports.not_empty(path)?.of(suite);
     if let (Some(stranger), true) = (strangers.first(), tests.iter().all(Option::is_none)) {
         let problem = format!("none of its tests, such as {stranger:?}, is in the suite");
@@ -104,7 +139,10 @@ fn warn_of_strangers(path: &Path, names: &[String]) {
     const SHOWN: usize = 10;
     if !names.is_empty() {
         let more = if names.len() > SHOWN { ", …" } else { "" };
-        let (count, shown) = (counted(names.len(), "name"), names[..names.len().min(SHOWN)].join(", "));
+        let (count, shown) = (
+            counted(names.len(), "name"),
+            names[..names.len().min(SHOWN)].join(", "),
+        );
         Console.warn(&format!(
             "{}: left out, as they match no test of the suite: {count} ({shown}{more})",
             path.display()

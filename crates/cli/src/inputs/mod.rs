@@ -32,7 +32,11 @@ pub(crate) struct FileArgs {
 
 /// Refuses to read standard input twice.
 pub(crate) fn check_one_stdin(paths: &[&Option<PathBuf>]) -> Result<()> {
-    match paths.iter().filter(|path| path.as_deref() == Some(Path::new("-"))).count() {
+    match paths
+        .iter()
+        .filter(|path| path.as_deref() == Some(Path::new("-")))
+        .count()
+    {
         0 | 1 => Ok(()),
         _ => Err(Failure::Usage(
             "only one input can be `-`, standard input; name a file for the others".into(),
@@ -56,7 +60,12 @@ impl Data {
         match self {
             Self::Table(table) => Ok(table.into_snapshot(granularity)),
             Self::Whole(contents) => contents.snapshot.ok_or_else(|| {
-                formats::Error::new(path, "it holds kills but no coverage", "name a file of coverage").into()
+                formats::Error::new(
+                    path,
+                    "it holds kills but no coverage",
+                    "name a file of coverage",
+                )
+                .into()
             }),
         }
     }
@@ -65,7 +74,10 @@ impl Data {
     pub(crate) fn into_kills(self, path: &Path) -> Result<(KillMatrix, Option<Snapshot>)> {
         match self {
             Self::Table(table) => Ok((table.into_kills(), None)),
-            Self::Whole(Contents { kills: Some(kills), snapshot }) => Ok((kills, snapshot)),
+            Self::Whole(Contents {
+                kills: Some(kills),
+                snapshot,
+            }) => Ok((kills, snapshot)),
             Self::Whole(_) => {
                 let cure = "name a file of kills, such as the output of `foretest export --kills`";
                 Err(formats::Error::new(path, "it holds coverage but no kills", cure).into())
@@ -100,7 +112,13 @@ impl Companions {
             Some(CostFile::Numbers(costs)) => Some(costs.tests()),
             _ => None,
         };
-        Ok(Self { format: args.input_format, names, costs, count, likely_names: Vec::new() })
+        Ok(Self {
+            format: args.input_format,
+            names,
+            costs,
+            count,
+            likely_names: Vec::new(),
+        })
     }
 
     pub(crate) fn data(&self, path: &Path) -> Result<Data> {
@@ -111,7 +129,12 @@ impl Companions {
             None => formats::detect(text.insert(Text::open(path)?))?,
         };
         let text = || text.map_or_else(|| Text::open(path), Ok);
-        let coverage = |snapshot| Data::Whole(Contents { snapshot: Some(snapshot), kills: None });
+        let coverage = |snapshot| {
+            Data::Whole(Contents {
+                snapshot: Some(snapshot),
+                kills: None,
+            })
+        };
         let data = match format {
             Format::Lists => Data::Table(formats::read_lists(text()?)?),
             Format::Matrix => Data::Table(formats::read_matrix(text()?)?),
@@ -125,9 +148,12 @@ impl Companions {
             Format::Gcov if path.is_dir() => coverage(formats::gcov::read_gcov_folder(path)?),
             Format::Gcov => {
                 let cure = "name a folder that has a file, or a folder of files, for each test";
-                return Err(
-                    formats::Error::new(path, "one report of gcov does not tell tests apart", cure).into()
-                );
+                return Err(formats::Error::new(
+                    path,
+                    "one report of gcov does not tell tests apart",
+                    cure,
+                )
+                .into());
             }
         };
         self.named(path, data)
@@ -143,18 +169,28 @@ impl Companions {
         let costs = match &self.costs {
             None => return Ok(None),
             Some(CostFile::Reports(path)) => java_tools::durations(path, suite)?,
-            Some(CostFile::Export(path, snapshot)) => durations(snapshot, suite).ok_or_else(|| {
-                formats::Error::new(
-                    path,
-                    "it lacks the duration of some test",
-                    "export the version that has these tests",
-                )
-            })?,
+            Some(CostFile::Export(path, snapshot)) => {
+                durations(snapshot, suite).ok_or_else(|| {
+                    formats::Error::new(
+                        path,
+                        "it lacks the duration of some test",
+                        "export the version that has these tests",
+                    )
+                })?
+            }
             Some(CostFile::Numbers(costs)) => match costs.of(suite) {
                 Err(error) if level == Level::Class => {
-                    let classes =
-                        KillMatrix { tests: suite.to_vec(), mutants: Vec::new() }.at_level(level).tests;
-                    return Ok(Some(costs.of(&Names::new(Path::new("the suite"), classes)).or(Err(error))?));
+                    let classes = KillMatrix {
+                        tests: suite.to_vec(),
+                        mutants: Vec::new(),
+                    }
+                    .at_level(level)
+                    .tests;
+                    return Ok(Some(
+                        costs
+                            .of(&Names::new(Path::new("the suite"), classes))
+                            .or(Err(error))?,
+                    ));
                 }
                 costs => costs?,
             },
@@ -188,7 +224,12 @@ impl Companions {
 
 /// The kills in a file that goes with the coverage of `suite`. One without names has those tests, in their order.
 pub(crate) fn kills_beside(path: &Path, suite: &Names) -> Result<KillMatrix> {
-    match (Companions { likely_names: suite.to_vec(), ..Companions::default() }).data(path)? {
+    match (Companions {
+        likely_names: suite.to_vec(),
+        ..Companions::default()
+    })
+    .data(path)?
+    {
         Data::Table(table) if !table.has_all_names() => Ok(table.named(suite)?.into_kills()),
         data => Ok(data.into_kills(path)?.0),
     }
@@ -203,7 +244,10 @@ fn read_costs(path: &Path) -> Result<CostFile> {
         Ok(Format::Junit) => Ok(CostFile::Reports(path.to_owned())),
         Ok(Format::Jsonl) => Ok(CostFile::Export(
             path.to_owned(),
-            formats::read_jsonl(text)?.snapshot.unwrap_or_default().into(),
+            formats::read_jsonl(text)?
+                .snapshot
+                .unwrap_or_default()
+                .into(),
         )),
         _ => Ok(CostFile::Numbers(Costs::read(text)?)),
     }
@@ -225,8 +269,11 @@ pub(crate) fn costs_at_level(tests: &[String], costs: Vec<f64>, level: Level) ->
 
 /// The durations that `snapshot` has for `tests`, if it has them all and they are not all zero.
 pub(crate) fn durations(snapshot: &Snapshot, tests: &[String]) -> Option<Vec<f64>> {
-    let seconds: HashMap<&String, Option<f64>> =
-        snapshot.tests.iter().map(|test| (&test.name, test.seconds)).collect();
+    let seconds: HashMap<&String, Option<f64>> = snapshot
+        .tests
+        .iter()
+        .map(|test| (&test.name, test.seconds))
+        .collect();
     let costs: Option<Vec<f64>> = tests.iter().map(|test| *seconds.get(test)?).collect();
     costs.filter(|costs| costs.iter().any(|&cost| cost > 0.0))
 }
@@ -234,10 +281,21 @@ pub(crate) fn durations(snapshot: &Snapshot, tests: &[String]) -> Option<Vec<f64
 /// The same mutants, with the killers that are among `tests`.
 pub(crate) fn kills_for_tests(mut kills: KillMatrix, tests: &[String]) -> KillMatrix {
     let places: HashMap<&String, TestId> = tests.iter().zip((0..).map(TestId::new)).collect();
-    let moved: Vec<Option<TestId>> = kills.tests.iter().map(|test| places.get(test).copied()).collect();
+    let moved: Vec<Option<TestId>> = kills
+        .tests
+        .iter()
+        .map(|test| places.get(test).copied())
+        .collect();
     for mutant in &mut kills.mutants {
-        mutant.killers = mutant.killers.iter().filter_map(|killer| moved[killer.index()]).collect();
+        mutant.killers = mutant
+            .killers
+            .iter()
+            .filter_map(|killer| moved[killer.index()])
+            .collect();
         mutant.killers.sort_unstable();
     }
-    KillMatrix { tests: tests.to_vec(), ..kills }
+    KillMatrix {
+        tests: tests.to_vec(),
+        ..kills
+    }
 }

@@ -44,10 +44,18 @@ pub(super) struct Workers {
 
 impl Workers {
     pub(super) fn new(jobs: usize) -> Result<Self> {
-        let pools: std::result::Result<_, _> =
-            (0..jobs).map(|_| ThreadPoolBuilder::new().num_threads(1).build()).collect();
-        let pools = pools.map_err(|error| Failure::Build(format!("could not start a thread: {error}")))?;
-        Ok(Self { pools, options: Options { kernel: crate::ordering::kernel()?, ..Options::default() } })
+        let pools: std::result::Result<_, _> = (0..jobs)
+            .map(|_| ThreadPoolBuilder::new().num_threads(1).build())
+            .collect();
+        let pools =
+            pools.map_err(|error| Failure::Build(format!("could not start a thread: {error}")))?;
+        Ok(Self {
+            pools,
+            options: Options {
+                kernel: crate::ordering::kernel()?,
+                ..Options::default()
+            },
+        })
     }
 
     pub(super) fn measure(
@@ -58,26 +66,46 @@ impl Workers {
         seed: u64,
     ) -> Outcome {
         let matrix = &evidence.matrices[&cell.granularity];
-        let (prepared, prepare_seconds) =
-            match self.pools[0].install(|| timed(|| Prepared::new(matrix, strategy, &self.options))) {
-                (Ok(prepared), seconds) => (prepared, seconds),
-                (Err(error), _) => return Outcome::Refused(error.to_string()),
-            };
+        let (prepared, prepare_seconds) = match self.pools[0]
+            .install(|| timed(|| Prepared::new(matrix, strategy, &self.options)))
+        {
+            (Ok(prepared), seconds) => (prepared, seconds),
+            (Err(error), _) => return Outcome::Refused(error.to_string()),
+        };
         let repetitions = self.each(cell.repetitions, |number| {
             let (ordering, seconds) = timed(|| prepared.order(seed, number));
             let detection = Detection::new(&evidence.faults, &ordering);
             let apfdc = evidence.costs.as_ref().map(|costs| detection.apfdc(costs));
-            Repetition { number, apfd: detection.apfd(), apfdc, curve: detection.curve(CURVE_STEPS), seconds }
+            Repetition {
+                number,
+                apfd: detection.apfd(),
+                apfdc,
+                curve: detection.curve(CURVE_STEPS),
+                seconds,
+            }
         });
-        let seconds =
-            Summary::of(&repetitions.iter().map(|repetition| repetition.seconds).collect::<Vec<_>>());
+        let seconds = Summary::of(
+            &repetitions
+                .iter()
+                .map(|repetition| repetition.seconds)
+                .collect::<Vec<_>>(),
+        );
         let mean_share = |step| {
-            repetitions.iter().map(|repetition| repetition.curve[step]).sum::<f64>()
+            repetitions
+                .iter()
+                .map(|repetition| repetition.curve[step])
+                .sum::<f64>()
                 / repetitions.len() as f64
         };
         Outcome::Measured(Measures {
-            apfd: repetitions.iter().map(|repetition| repetition.apfd).collect(),
-            apfdc: repetitions.iter().filter_map(|repetition| repetition.apfdc).collect(),
+            apfd: repetitions
+                .iter()
+                .map(|repetition| repetition.apfd)
+                .collect(),
+            apfdc: repetitions
+                .iter()
+                .filter_map(|repetition| repetition.apfdc)
+                .collect(),
             curve: (0..=CURVE_STEPS).map(mean_share).collect(),
             prepare_seconds,
             mean_seconds: seconds.map_or(0.0, |seconds| seconds.mean),
@@ -90,7 +118,8 @@ impl Workers {
         let next = AtomicUsize::new(0);
         let take = || Some(next.fetch_add(1, Relaxed)).filter(|&number| number < count);
         let work = || std::iter::from_fn(take).map(&repeat).collect::<Vec<_>>();
-        let shares = foretest_process::on_threads(self.pools.iter().take(count), |pool| pool.install(work));
+        let shares =
+            foretest_process::on_threads(self.pools.iter().take(count), |pool| pool.install(work));
         let mut repetitions: Vec<Repetition> = shares.into_iter().flatten().collect();
         repetitions.sort_unstable_by_key(|repetition| repetition.number);
         repetitions

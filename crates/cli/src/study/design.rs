@@ -10,7 +10,15 @@ use serde::{Deserialize, Deserializer};
 
 use crate::failure::{Failure, Result};
 
-const DEFAULT_STRATEGIES: [&str; 7] = ["ccc", "ccc:2", "additional", "total", "art", "search", "random"];
+const DEFAULT_STRATEGIES: [&str; 7] = [
+    "ccc",
+    "ccc:2",
+    "additional",
+    "total",
+    "art",
+    "search",
+    "random",
+];
 const DEFAULT_REPEAT: usize = 1000;
 const MAX_REPEAT: usize = 100_000;
 
@@ -27,7 +35,12 @@ pub(crate) struct DesignArgs {
     #[arg(long, value_name = "NAMES", value_delimiter = ',')]
     strategies: Vec<Strategy>,
     /// [default: statement,branch,method]
-    #[arg(long, value_name = "SIZES", value_delimiter = ',', alias = "granularity")]
+    #[arg(
+        long,
+        value_name = "SIZES",
+        value_delimiter = ',',
+        alias = "granularity"
+    )]
     granularities: Vec<Granularity>,
     /// [default: method, and class where tests have classes]
     #[arg(long, value_name = "LEVELS", value_delimiter = ',', alias = "level")]
@@ -65,7 +78,10 @@ struct Named(Strategy);
 
 impl<'de> Deserialize<'de> for Named {
     fn deserialize<D: Deserializer<'de>>(deserializer: D) -> std::result::Result<Self, D::Error> {
-        String::deserialize(deserializer)?.parse().map(Self).map_err(serde::de::Error::custom)
+        String::deserialize(deserializer)?
+            .parse()
+            .map(Self)
+            .map_err(serde::de::Error::custom)
     }
 }
 
@@ -82,10 +98,21 @@ struct Fewer {
 }
 
 fn parse_fewer(text: &str) -> std::result::Result<Fewer, String> {
-    let parts = text.split_once('=').and_then(|(strategy, repeat)| Some((strategy, repeat.parse().ok()?)));
-    let (strategy, repeat) = parts.ok_or("write a strategy and a number from 1, such as search=30")?;
-    let strategy = strategy.parse::<Strategy>().map_err(|error| error.to_string())?;
-    Ok(Fewer { strategy: Some(Named(strategy)), subject: None, level: None, granularity: None, repeat })
+    let parts = text
+        .split_once('=')
+        .and_then(|(strategy, repeat)| Some((strategy, repeat.parse().ok()?)));
+    let (strategy, repeat) =
+        parts.ok_or("write a strategy and a number from 1, such as search=30")?;
+    let strategy = strategy
+        .parse::<Strategy>()
+        .map_err(|error| error.to_string())?;
+    Ok(Fewer {
+        strategy: Some(Named(strategy)),
+        subject: None,
+        level: None,
+        granularity: None,
+        repeat,
+    })
 }
 
 /// Where a subject's data are: all under `path`, or in the files `coverage` and `kills`.
@@ -119,21 +146,38 @@ pub(crate) struct Design {
 
 impl Design {
     pub(crate) fn new(args: &DesignArgs) -> Result<Self> {
-        let file = args.config.as_deref().map(StudyFile::read).transpose()?.unwrap_or_default();
-        let repeat = args.repeat.or(file.repeat).map_or(DEFAULT_REPEAT, NonZeroUsize::get);
+        let file = args
+            .config
+            .as_deref()
+            .map(StudyFile::read)
+            .transpose()?
+            .unwrap_or_default();
+        let repeat = args
+            .repeat
+            .or(file.repeat)
+            .map_or(DEFAULT_REPEAT, NonZeroUsize::get);
         if repeat > MAX_REPEAT {
             return Err(Failure::Usage(format!(
                 "{repeat} repetitions are more than the limit of {MAX_REPEAT}"
             )));
         }
         let named: Vec<Strategy> = file.strategies.iter().map(|named| named.0).collect();
-        let defaults =
-            DEFAULT_STRATEGIES.iter().map(|name| name.parse()).collect::<std::result::Result<Vec<_>, _>>()?;
-        let given = args.subjects.iter().map(|path| Source { path: Some(path.clone()), ..Source::default() });
+        let defaults = DEFAULT_STRATEGIES
+            .iter()
+            .map(|name| name.parse())
+            .collect::<std::result::Result<Vec<_>, _>>()?;
+        let given = args.subjects.iter().map(|path| Source {
+            path: Some(path.clone()),
+            ..Source::default()
+        });
         Ok(Self {
             sources: file.subject.into_iter().chain(given).collect(),
             strategies: first_given([&args.strategies, &named, &defaults]),
-            granularities: first_given([&args.granularities, &file.granularities, &Granularity::ALL]),
+            granularities: first_given([
+                &args.granularities,
+                &file.granularities,
+                &Granularity::ALL,
+            ]),
             levels: first_given([&args.levels, &file.levels, &Level::ALL]),
             repeat,
             seed: args.seed.or(file.seed).unwrap_or(0),
@@ -149,20 +193,32 @@ impl Design {
         granularity: Granularity,
         strategy: Strategy,
     ) -> usize {
-        let program = subject.rsplit_once('@').map_or(subject, |(program, _)| program);
+        let program = subject
+            .rsplit_once('@')
+            .map_or(subject, |(program, _)| program);
         let applies = |fewer: &&Fewer| {
             fewer.strategy.is_none_or(|named| named.0 == strategy)
-                && fewer.subject.as_ref().is_none_or(|name| name == subject || name == program)
+                && fewer
+                    .subject
+                    .as_ref()
+                    .is_none_or(|name| name == subject || name == program)
                 && fewer.level.is_none_or(|own| own == level)
                 && fewer.granularity.is_none_or(|own| own == granularity)
         };
-        self.fewer.iter().filter(applies).map(|fewer| fewer.repeat.get()).fold(self.repeat, usize::min)
+        self.fewer
+            .iter()
+            .filter(applies)
+            .map(|fewer| fewer.repeat.get())
+            .fold(self.repeat, usize::min)
     }
 }
 
 /// The first list that is not empty, without repeats.
 fn first_given<T: Copy + PartialEq>(lists: [&[T]; 3]) -> Vec<T> {
-    let list = lists.into_iter().find(|list| !list.is_empty()).unwrap_or_default();
+    let list = lists
+        .into_iter()
+        .find(|list| !list.is_empty())
+        .unwrap_or_default();
     list.iter()
         .enumerate()
         .filter(|(place, item)| !list[..*place].contains(item))
@@ -175,11 +231,24 @@ impl StudyFile {
     fn read(path: &Path) -> Result<Self> {
         let mut file: Self = crate::config::read_toml(path, "docs/study.md")?;
         for (source, number) in file.subject.iter_mut().zip(1..) {
-            let Source { path: whole, coverage, kills, tests, costs, snapshot, kills_snapshot, .. } = source;
-            let is_whole =
-                whole.is_some() && [&*coverage, kills, tests, costs].iter().all(|part| part.is_none());
-            let is_files =
-                coverage.is_some() && whole.is_none() && snapshot.is_none() && kills_snapshot.is_none();
+            let Source {
+                path: whole,
+                coverage,
+                kills,
+                tests,
+                costs,
+                snapshot,
+                kills_snapshot,
+                ..
+            } = source;
+            let is_whole = whole.is_some()
+                && [&*coverage, kills, tests, costs]
+                    .iter()
+                    .all(|part| part.is_none());
+            let is_files = coverage.is_some()
+                && whole.is_none()
+                && snapshot.is_none()
+                && kills_snapshot.is_none();
             if !is_whole && !is_files {
                 return Err(Failure::Input(format!(
                     "{}: subject {number} needs either `path` (with any `snapshot` and `kills-snapshot`) or `coverage` \

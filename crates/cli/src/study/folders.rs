@@ -59,10 +59,12 @@ impl Versions {
         }
         let store = project.existing_store()?;
         for name in store.snapshot_names()? {
-            self.coverage.insert(name.clone(), load_snapshot(&store, Some(&name))?.1.snapshot);
+            self.coverage
+                .insert(name.clone(), load_snapshot(&store, Some(&name))?.1.snapshot);
         }
         for name in store.kills_names()? {
-            self.kills.insert(name.clone(), load_kills(&store, Some(&name))?.1.matrix);
+            self.kills
+                .insert(name.clone(), load_kills(&store, Some(&name))?.1.matrix);
         }
         Ok(())
     }
@@ -70,9 +72,12 @@ impl Versions {
     fn add_export(&mut self, file: &Path) -> Result<()> {
         let contents = formats::read_jsonl(Text::open(file)?)?;
         let version = export_stem(file).unwrap_or_default();
-        let had_coverage =
-            contents.snapshot.and_then(|snapshot| self.coverage.insert(version.clone(), snapshot));
-        let had_kills = contents.kills.and_then(|kills| self.kills.insert(version.clone(), kills));
+        let had_coverage = contents
+            .snapshot
+            .and_then(|snapshot| self.coverage.insert(version.clone(), snapshot));
+        let had_kills = contents
+            .kills
+            .and_then(|kills| self.kills.insert(version.clone(), kills));
         if had_coverage.is_some() || had_kills.is_some() {
             let problem = format!("another file of this folder holds version {version:?} too");
             return Err(formats::Error::new(file, problem, "keep one of them").into());
@@ -82,8 +87,10 @@ impl Versions {
 
     /// `statement.txt`, `branch.txt`, `method.txt` and `kills.txt`, with any `tests.txt` and `costs.txt`.
     fn add_lists(&mut self, folder: &Path) -> Result<()> {
-        let parts: Vec<_> =
-            Granularity::ALL.into_iter().filter_map(|g| Some((g, part(folder, g.as_str())?))).collect();
+        let parts: Vec<_> = Granularity::ALL
+            .into_iter()
+            .filter_map(|g| Some((g, part(folder, g.as_str())?)))
+            .collect();
         if parts.is_empty() {
             return Ok(());
         }
@@ -96,8 +103,14 @@ impl Versions {
         for (granularity, file) in parts {
             companions.format = Some(format_of_part(&file)?);
             let more = companions.coverage(&file, granularity)?;
-            companions.names.get_or_insert_with(|| Names::new(&file, more.test_names()));
-            snapshot = if snapshot.tests.is_empty() { more } else { more.with_granularities_of(snapshot) };
+            companions
+                .names
+                .get_or_insert_with(|| Names::new(&file, more.test_names()));
+            snapshot = if snapshot.tests.is_empty() {
+                more
+            } else {
+                more.with_granularities_of(snapshot)
+            };
         }
         let costs = companions.costs(&Names::new(folder, snapshot.test_names()), Level::Method)?;
         snapshot
@@ -110,7 +123,10 @@ impl Versions {
             companions.format = Some(format_of_part(&file)?);
             self.kills.insert(
                 String::new(),
-                companions.data(&file).and_then(|data| Data::into_kills(data, &file))?.0,
+                companions
+                    .data(&file)
+                    .and_then(|data| Data::into_kills(data, &file))?
+                    .0,
             );
         }
         Ok(())
@@ -119,8 +135,12 @@ impl Versions {
 
 /// What is in `folder` and not hidden, in order of name.
 pub(super) fn entries(folder: &Path) -> Result<Vec<PathBuf>> {
-    let entries = fs::read_dir(folder).and_then(Iterator::collect::<std::io::Result<Vec<_>>>).at(folder)?;
-    let shown = entries.iter().filter(|entry| !entry.file_name().as_encoded_bytes().starts_with(b"."));
+    let entries = fs::read_dir(folder)
+        .and_then(Iterator::collect::<std::io::Result<Vec<_>>>)
+        .at(folder)?;
+    let shown = entries
+        .iter()
+        .filter(|entry| !entry.file_name().as_encoded_bytes().starts_with(b"."));
     let mut paths: Vec<PathBuf> = shown.map(fs::DirEntry::path).collect();
     paths.sort();
     Ok(paths)
@@ -129,26 +149,45 @@ pub(super) fn entries(folder: &Path) -> Result<Vec<PathBuf>> {
 /// `1.2` for `1.2.jsonl` and `1.2.kills.jsonl.gz`.
 pub(super) fn export_stem(file: &Path) -> Option<String> {
     let name = file.file_name()?.to_string_lossy();
-    let stem = name.strip_suffix(".gz").unwrap_or(&name).strip_suffix(".jsonl")?;
-    Some(stem.strip_suffix(".kills").or(stem.strip_suffix("-kills")).unwrap_or(stem).to_owned())
+    let stem = name
+        .strip_suffix(".gz")
+        .unwrap_or(&name)
+        .strip_suffix(".jsonl")?;
+    Some(
+        stem.strip_suffix(".kills")
+            .or(stem.strip_suffix("-kills"))
+            .unwrap_or(stem)
+            .to_owned(),
+    )
 }
 
 fn part(folder: &Path, stem: &str) -> Option<PathBuf> {
     let endings = ["txt", "txt.gz", "csv", "csv.gz", "matrix", "matrix.gz"];
-    endings.iter().map(|ending| folder.join(format!("{stem}.{ending}"))).find(|file| file.is_file())
+    endings
+        .iter()
+        .map(|ending| folder.join(format!("{stem}.{ending}")))
+        .find(|file| file.is_file())
 }
 
 /// By the file's ending, so `.txt` is lists, unless it looks too much like a matrix.
 fn format_of_part(file: &Path) -> Result<Format> {
     let name = file.to_string_lossy();
-    if let Some(format) =
-        name.trim_end_matches(".gz").rsplit('.').next().and_then(|ending| ending.parse().ok())
+    if let Some(format) = name
+        .trim_end_matches(".gz")
+        .rsplit('.')
+        .next()
+        .and_then(|ending| ending.parse().ok())
     {
         return Ok(format);
     }
     let text = Text::open(file)?;
     match formats::detect(&text) {
-        Err(error) if text.head().lines().any(|line| line.split_whitespace().count() > 2) => {
+        Err(error)
+            if text
+                .head()
+                .lines()
+                .any(|line| line.split_whitespace().count() > 2) =>
+        {
             Err(formats::Error {
                 cure: "if it is a matrix, give its name the ending .matrix".into(),
                 ..error

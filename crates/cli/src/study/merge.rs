@@ -18,12 +18,13 @@ pub(crate) fn has_plan(folder: &Path) -> bool {
 }
 
 fn read_plan(folder: &Path) -> Result<Plan> {
-    let plan =
-        fs::read(folder.join("plan.json")).ok().and_then(|bytes| serde_json::from_slice::<Plan>(&bytes).ok());
+    let plan = fs::read(folder.join("plan.json"))
+        .ok()
+        .and_then(|bytes| serde_json::from_slice::<Plan>(&bytes).ok());
     let is_sound = |plan: &Plan| {
-        plan.cells
-            .iter()
-            .all(|cell| cell.subject < plan.subjects.len() && cell.strategy < plan.settings.strategies.len())
+        plan.cells.iter().all(|cell| {
+            cell.subject < plan.subjects.len() && cell.strategy < plan.settings.strategies.len()
+        })
     };
     plan.filter(is_sound).ok_or_else(|| {
         Failure::Input(format!(
@@ -48,7 +49,11 @@ pub(crate) fn merge(folders: &[PathBuf], out: &Path) -> Result<Plan> {
     let count = plan.shard.take().map_or(1, Shard::count);
     let (mut found, mut lacking) = (Vec::new(), BTreeSet::new());
     for (index, cell) in plan.cells.iter().enumerate() {
-        match folders.iter().map(|folder| cell.path(folder)).find(|path| Outcome::load(path).is_some()) {
+        match folders
+            .iter()
+            .map(|folder| cell.path(folder))
+            .find(|path| Outcome::load(path).is_some())
+        {
             Some(path) => found.push((path, cell.path(out))),
             None => _ = lacking.insert(index % count + 1),
         }

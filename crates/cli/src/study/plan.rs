@@ -41,7 +41,8 @@ pub(crate) struct PlannedCell {
 impl PlannedCell {
     /// Its file in the study folder `out`.
     pub(crate) fn path(&self, out: &Path) -> PathBuf {
-        out.join("cells").join(format!("{}.json", self.key.replace('/', "")))
+        out.join("cells")
+            .join(format!("{}.json", self.key.replace('/', "")))
     }
 }
 
@@ -68,13 +69,19 @@ impl Plan {
             foretest_version: env!("CARGO_PKG_VERSION").to_owned(),
             command: command_line(),
         };
-        let mut plan = Self { shard, settings, subjects: Vec::new(), notes, cells: Vec::new() };
+        let mut plan = Self {
+            shard,
+            settings,
+            subjects: Vec::new(),
+            notes,
+            cells: Vec::new(),
+        };
         let mut evidence = Vec::new();
         plan.note_missing_granularities(design, &subjects);
         for mut subject in subjects {
-            subject.costs = subject
-                .costs
-                .or_else(|| plan.costs_from_coverage(&subject.name, &subject.snapshot, &subject.kills));
+            subject.costs = subject.costs.or_else(|| {
+                plan.costs_from_coverage(&subject.name, &subject.snapshot, &subject.kills)
+            });
             for &level in &design.levels {
                 evidence.extend(plan.add(design, &subject, level));
             }
@@ -82,29 +89,47 @@ impl Plan {
         plan.notes.iter().for_each(|note| Console.warn(note));
         if plan.cells.is_empty() {
             return Err(Failure::Input(
-                "no subject has both coverage and a detected fault, so there is nothing to study".into(),
+                "no subject has both coverage and a detected fault, so there is nothing to study"
+                    .into(),
             ));
         }
         Ok((plan, evidence))
     }
 
     pub(crate) fn save(&self, out: &Path) -> Result<()> {
-        write_file(&out.join("plan.json"), |file| Ok(serde_json::to_writer_pretty(file, self)?))
+        write_file(&out.join("plan.json"), |file| {
+            Ok(serde_json::to_writer_pretty(file, self)?)
+        })
     }
 
     pub(crate) fn describe(&self, cell: &PlannedCell) -> String {
-        let (subject, strategy) = (&self.subjects[cell.subject], &self.settings.strategies[cell.strategy]);
-        format!("{strategy} on {} ({} level, {} units)", subject.name, subject.level, cell.granularity)
+        let (subject, strategy) = (
+            &self.subjects[cell.subject],
+            &self.settings.strategies[cell.strategy],
+        );
+        format!(
+            "{strategy} on {} ({} level, {} units)",
+            subject.name, subject.level, cell.granularity
+        )
     }
 
     fn note_missing_granularities(&mut self, design: &Design, subjects: &[Subject]) {
         for &granularity in &design.granularities {
-            let lacks =
-                |subject: &&Subject| subject.snapshot.units[granularity].as_ref().is_none_or(Vec::is_empty);
-            let names: Vec<&str> =
-                subjects.iter().filter(lacks).map(|subject| subject.name.as_str()).collect();
+            let lacks = |subject: &&Subject| {
+                subject.snapshot.units[granularity]
+                    .as_ref()
+                    .is_none_or(Vec::is_empty)
+            };
+            let names: Vec<&str> = subjects
+                .iter()
+                .filter(lacks)
+                .map(|subject| subject.name.as_str())
+                .collect();
             if !names.is_empty() {
-                self.notes.push(format!("There is no {granularity} coverage of {}.", names.join(", ")));
+                self.notes.push(format!(
+                    "There is no {granularity} coverage of {}.",
+                    names.join(", ")
+                ));
             }
         }
     }
@@ -116,16 +141,30 @@ impl Plan {
         snapshot: &Snapshot,
         kills: &KillMatrix,
     ) -> Option<Vec<f64>> {
-        let seconds: BTreeMap<&String, f64> =
-            snapshot.tests.iter().filter_map(|test| Some((&test.name, test.seconds?))).collect();
-        let known: Vec<f64> = kills.tests.iter().filter_map(|test| seconds.get(test).copied()).collect();
+        let seconds: BTreeMap<&String, f64> = snapshot
+            .tests
+            .iter()
+            .filter_map(|test| Some((&test.name, test.seconds?)))
+            .collect();
+        let known: Vec<f64> = kills
+            .tests
+            .iter()
+            .filter_map(|test| seconds.get(test).copied())
+            .collect();
         let mean = foretest_evaluate::Summary::of(&known)?.mean;
         if known.len() < kills.tests.len() {
             let tests = counted(kills.tests.len() - known.len(), "test");
-            self.notes
-                .push(format!("{name} has no duration for {tests}; APFDc takes the mean of the others."));
+            self.notes.push(format!(
+                "{name} has no duration for {tests}; APFDc takes the mean of the others."
+            ));
         }
-        Some(kills.tests.iter().map(|test| seconds.get(test).copied().unwrap_or(mean)).collect())
+        Some(
+            kills
+                .tests
+                .iter()
+                .map(|test| seconds.get(test).copied().unwrap_or(mean))
+                .collect(),
+        )
     }
 
     /// Adds the cells of `subject` at `level`, unless it has none there.
@@ -137,18 +176,33 @@ impl Plan {
         {
             return None;
         }
-        let (snapshot, matching) = subject.snapshot.clone().at_level(level).for_tests(&kills.tests);
+        let (snapshot, matching) = subject
+            .snapshot
+            .clone()
+            .at_level(level)
+            .for_tests(&kills.tests);
         let faults = self.faults(design, name, &kills, matching)?;
-        let seconds = subject.costs.clone().map(|costs| costs_at_level(&subject.kills.tests, costs, level));
+        let seconds = subject
+            .costs
+            .clone()
+            .map(|costs| costs_at_level(&subject.kills.tests, costs, level));
         let matrix = |&granularity: &Granularity| {
-            Some((granularity, snapshot.matrix(granularity).filter(|m| m.units() > 0)?))
+            Some((
+                granularity,
+                snapshot.matrix(granularity).filter(|m| m.units() > 0)?,
+            ))
         };
         let matrices: BTreeMap<_, _> = design.granularities.iter().filter_map(matrix).collect();
         let data = fingerprint(&snapshot, &kills, &seconds);
         for &granularity in matrices.keys() {
             for (index, &strategy) in design.strategies.iter().enumerate() {
                 let repetitions = design.repetitions(name, level, granularity, strategy);
-                let Settings { seed, faults, foretest_version, .. } = &self.settings;
+                let Settings {
+                    seed,
+                    faults,
+                    foretest_version,
+                    ..
+                } = &self.settings;
                 let all = format!(
                     "{foretest_version} {data} {granularity} {strategy} {repetitions} {seed} {faults}"
                 );
@@ -167,12 +221,19 @@ impl Plan {
             group: subject.group.clone(),
             level,
             tests: kills.tests.len(),
-            units: matrices.iter().map(|(granularity, matrix)| (*granularity, matrix.units())).collect(),
+            units: matrices
+                .iter()
+                .map(|(granularity, matrix)| (*granularity, matrix.units()))
+                .collect(),
             faults: faults.counts(),
             matching,
             provenance: snapshot.provenance,
         });
-        Some(Evidence { matrices, faults, costs: seconds.and_then(|seconds| Costs::new(&seconds).ok()) })
+        Some(Evidence {
+            matrices,
+            faults,
+            costs: seconds.and_then(|seconds| Costs::new(&seconds).ok()),
+        })
     }
 
     fn faults(
@@ -193,7 +254,11 @@ impl Plan {
     }
 }
 
-fn fingerprint(snapshot: &Snapshot, kills: &KillMatrix, seconds: &Option<Vec<f64>>) -> blake3::Hash {
+fn fingerprint(
+    snapshot: &Snapshot,
+    kills: &KillMatrix,
+    seconds: &Option<Vec<f64>>,
+) -> blake3::Hash {
     let mut hasher = blake3::Hasher::new();
     foretest_formats::write_jsonl_snapshot(&mut hasher, snapshot)
         .and_then(|()| foretest_formats::write_jsonl_kills(&mut hasher, kills))
@@ -203,7 +268,9 @@ fn fingerprint(snapshot: &Snapshot, kills: &KillMatrix, seconds: &Option<Vec<f64
 
 /// This run's command line, for the whole study rather than one shard.
 fn command_line() -> String {
-    let mut args = std::env::args_os().skip(1).map(|arg| arg.to_string_lossy().into_owned());
+    let mut args = std::env::args_os()
+        .skip(1)
+        .map(|arg| arg.to_string_lossy().into_owned());
     let mut words = vec!["foretest".to_owned()];
     while let Some(arg) = args.next() {
         if arg == "--shard" {

@@ -22,8 +22,16 @@ pub(super) struct Subject {
 }
 
 /// What lacks coverage or kills becomes a note instead of a subject.
-pub(super) fn load(global: &Global, sources: &[Source], notes: &mut Vec<String>) -> Result<Vec<Subject>> {
-    let mut loader = Loader { global, subjects: Vec::new(), notes };
+pub(super) fn load(
+    global: &Global,
+    sources: &[Source],
+    notes: &mut Vec<String>,
+) -> Result<Vec<Subject>> {
+    let mut loader = Loader {
+        global,
+        subjects: Vec::new(),
+        notes,
+    };
     for source in sources {
         match (&source.path, &source.coverage) {
             (Some(path), _) => loader.add_path(source, path)?,
@@ -32,7 +40,11 @@ pub(super) fn load(global: &Global, sources: &[Source], notes: &mut Vec<String>)
         }
     }
     let mut names = HashSet::new();
-    match loader.subjects.iter().find(|subject| !names.insert(&subject.name)) {
+    match loader
+        .subjects
+        .iter()
+        .find(|subject| !names.insert(&subject.name))
+    {
         Some(twice) => Err(Failure::Input(format!(
             "two subjects are named {:?}; give each a `name` or `version` of its own in a study file",
             twice.name
@@ -75,18 +87,33 @@ impl Loader<'_> {
         &mut self,
         source: &Source,
         path: &Path,
-        Versions { coverage, mut kills }: Versions,
+        Versions {
+            coverage,
+            mut kills,
+        }: Versions,
     ) -> Result<()> {
         let program = source.name.clone().unwrap_or_else(|| name_of(path));
         check_version(source.snapshot.as_ref(), &coverage, path, "coverage")?;
         check_version(source.kills_snapshot.as_ref(), &kills, path, "kills")?;
-        kills.retain(|version, _| source.kills_snapshot.as_ref().is_none_or(|chosen| chosen == version));
+        kills.retain(|version, _| {
+            source
+                .kills_snapshot
+                .as_ref()
+                .is_none_or(|chosen| chosen == version)
+        });
         if kills.is_empty() {
-            self.notes.push(format!("{program} is left out: it has no kills."));
+            self.notes
+                .push(format!("{program} is left out: it has no kills."));
         }
         let is_one_of_several = kills.len() > 1 || source.kills_snapshot.is_some();
         for (version, kills) in kills {
-            let name = versioned(&program, source.version.as_ref().or(is_one_of_several.then_some(&version)));
+            let name = versioned(
+                &program,
+                source
+                    .version
+                    .as_ref()
+                    .or(is_one_of_several.then_some(&version)),
+            );
             let only = coverage.values().next().filter(|_| coverage.len() == 1);
             match coverage.get(source.snapshot.as_ref().unwrap_or(&version)).or(only) {
                 Some(snapshot) => {
@@ -102,8 +129,10 @@ impl Loader<'_> {
     }
 
     fn add_files(&mut self, source: &Source, coverage: &Path) -> Result<()> {
-        let name =
-            versioned(&source.name.clone().unwrap_or_else(|| name_of(coverage)), source.version.as_ref());
+        let name = versioned(
+            &source.name.clone().unwrap_or_else(|| name_of(coverage)),
+            source.version.as_ref(),
+        );
         let companions = Companions::read(&FileArgs {
             input_format: None,
             tests: source.tests.clone(),
@@ -116,14 +145,21 @@ impl Loader<'_> {
             data => (data.into_snapshot(coverage, Granularity::Statement)?, None),
         };
         let suite = Names::new(coverage, snapshot.test_names());
-        let kills =
-            source.kills.as_deref().map(|path| crate::inputs::kills_beside(path, &suite)).transpose()?;
+        let kills = source
+            .kills
+            .as_deref()
+            .map(|path| crate::inputs::kills_beside(path, &suite))
+            .transpose()?;
         let Some(kills) = kills.or(shared_kills) else {
-            self.notes.push(format!("{name} is left out: it has no kills."));
+            self.notes
+                .push(format!("{name} is left out: it has no kills."));
             return Ok(());
         };
         let costs = companions.costs(
-            &Names::new(source.kills.as_deref().unwrap_or(coverage), kills.tests.clone()),
+            &Names::new(
+                source.kills.as_deref().unwrap_or(coverage),
+                kills.tests.clone(),
+            ),
             Level::Method,
         )?;
         self.add(source, name, snapshot, kills, costs);
@@ -138,8 +174,17 @@ impl Loader<'_> {
         kills: KillMatrix,
         costs: Option<Vec<f64>>,
     ) {
-        let group = source.group.clone().unwrap_or_else(|| language(&snapshot).to_owned());
-        self.subjects.push(Subject { name, group, snapshot, kills, costs });
+        let group = source
+            .group
+            .clone()
+            .unwrap_or_else(|| language(&snapshot).to_owned());
+        self.subjects.push(Subject {
+            name,
+            group,
+            snapshot,
+            kills,
+            costs,
+        });
     }
 }
 
@@ -149,20 +194,37 @@ fn check_version<T>(
     path: &Path,
     what: &str,
 ) -> Result<()> {
-    let Some(wanted) = wanted.filter(|wanted| !versions.contains_key(*wanted)) else { return Ok(()) };
+    let Some(wanted) = wanted.filter(|wanted| !versions.contains_key(*wanted)) else {
+        return Ok(());
+    };
     let known: Vec<&String> = versions.keys().collect();
-    Err(Failure::Input(format!("{} has no {what} of version {wanted:?}; it has {known:?}", path.display())))
+    Err(Failure::Input(format!(
+        "{} has no {what} of version {wanted:?}; it has {known:?}",
+        path.display()
+    )))
 }
 
 fn versioned(program: &str, version: Option<&String>) -> String {
-    version.map_or_else(|| program.to_owned(), |version| format!("{program}@{version}"))
+    version.map_or_else(
+        || program.to_owned(),
+        |version| format!("{program}@{version}"),
+    )
 }
 
 /// A folder called `data` has the name of the one around it.
 fn name_of(path: &Path) -> String {
     let whole = path.canonicalize().unwrap_or_else(|_| path.to_owned());
-    let named = whole.parent().filter(|_| whole.ends_with("data")).unwrap_or(&whole);
-    export_stem(path).unwrap_or_else(|| named.file_name().unwrap_or_default().to_string_lossy().into_owned())
+    let named = whole
+        .parent()
+        .filter(|_| whole.ends_with("data"))
+        .unwrap_or(&whole);
+    export_stem(path).unwrap_or_else(|| {
+        named
+            .file_name()
+            .unwrap_or_default()
+            .to_string_lossy()
+            .into_owned()
+    })
 }
 
 /// Empty where the units have no files.

@@ -48,11 +48,17 @@ fn characters_and_line_ends_may_straddle_chunks() {
 
 #[test]
 fn files_that_are_not_text_are_named_as_such() {
-    assert_refused(lines(&encoding_rs::WINDOWS_1251.encode("проверка").0), "neither Unicode nor Latin-1");
+    assert_refused(
+        lines(&encoding_rs::WINDOWS_1251.encode("проверка").0),
+        "neither Unicode nor Latin-1",
+    );
     assert_refused(lines(b"PK\x03\x04rest"), "save it as CSV");
     assert_refused(lines(b"\x7fELF\x02\0\0"), "not text");
     assert_refused(lines(b"\xff\xfea\0b"), "UTF-16");
-    assert_refused(Text::open(Path::new("/no/such/file")), "/no/such/file: there is no such file");
+    assert_refused(
+        Text::open(Path::new("/no/such/file")),
+        "/no/such/file: there is no such file",
+    );
 }
 
 #[test]
@@ -63,5 +69,8 @@ fn truncated_gzip_is_refused() {
 
 #[test]
 fn gzip_that_unpacks_without_end_is_refused() {
-    assert_refused(lines(&gzip(vec![b'7'; 1 << 20]).repeat(10_000)), "times its size");
+    assert_refused(
+        lines(&gzip(vec![b'7'; 1 << 20]).repeat(10_000)),
+        "times its size",
+    );
 }

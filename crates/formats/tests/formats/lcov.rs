@@ -1,6 +1,8 @@
 //! lcov tracefiles.
 
-use foretest_formats::{Format, Result, detect_folder, read_jsonl, read_lcov, read_lcov_folder, write_lcov};
+use foretest_formats::{
+    Format, Result, detect_folder, read_jsonl, read_lcov, read_lcov_folder, write_lcov,
+};
 use foretest_model::{Granularity, Snapshot};
 
 use crate::{assert_refused, gzip, text, unified};
@@ -11,8 +13,10 @@ fn read(content: impl AsRef<[u8]>) -> Result<Snapshot> {
 
 /// The units of a test as `line name`.
 fn covered(snapshot: &Snapshot, test: usize, granularity: Granularity) -> Vec<String> {
-    let (units, covered) =
-        (snapshot.units[granularity].as_ref().unwrap(), snapshot.tests[test].coverage.known().unwrap());
+    let (units, covered) = (
+        snapshot.units[granularity].as_ref().unwrap(),
+        snapshot.tests[test].coverage.known().unwrap(),
+    );
     covered[granularity]
         .iter()
         .map(|id| format!("{} {}", units[id.index()].line, units[id.index()].name))
@@ -21,12 +25,24 @@ fn covered(snapshot: &Snapshot, test: usize, granularity: Granularity) -> Vec<St
 
 #[test]
 fn export_reads_back_with_unknown_coverage_unknown() {
-    let snapshot = read_jsonl(text(unified::VERSION_1).unwrap()).unwrap().snapshot.unwrap();
+    let snapshot = read_jsonl(text(unified::VERSION_1).unwrap())
+        .unwrap()
+        .snapshot
+        .unwrap();
     let mut written = Vec::new();
     write_lcov(&mut written, &snapshot).unwrap();
     let again = read(written).unwrap();
-    assert_eq!((&again.units, again.test_names()), (&snapshot.units, snapshot.test_names()));
-    assert!(again.tests.iter().zip(&snapshot.tests).all(|(a, b)| a.coverage == b.coverage));
+    assert_eq!(
+        (&again.units, again.test_names()),
+        (&snapshot.units, snapshot.test_names())
+    );
+    assert!(
+        again
+            .tests
+            .iter()
+            .zip(&snapshot.tests)
+            .all(|(a, b)| a.coverage == b.coverage)
+    );
 }
 
 #[test]
@@ -39,18 +55,35 @@ fn every_generation_of_lcov_is_read_and_sections_of_one_name_merge() {
     )
     .unwrap();
     assert_eq!(snapshot.test_names(), ["a", "b"]);
-    assert_eq!(snapshot.units[Granularity::Statement].as_ref().unwrap().len(), 3);
+    assert_eq!(
+        snapshot.units[Granularity::Statement]
+            .as_ref()
+            .unwrap()
+            .len(),
+        3
+    );
     assert_eq!(covered(&snapshot, 0, Granularity::Statement), ["1 ", "2 "]);
     assert_eq!(covered(&snapshot, 0, Granularity::Branch), ["2 e0,x, y"]);
-    assert_eq!(covered(&snapshot, 0, Granularity::Method), ["5 g(int, int)"]);
+    assert_eq!(
+        covered(&snapshot, 0, Granularity::Method),
+        ["5 g(int, int)"]
+    );
     assert_eq!(covered(&snapshot, 1, Granularity::Method), ["1 f"]);
 }
 
 #[test]
 fn folder_has_a_test_for_each_file() {
     let folder = tempfile::tempdir().unwrap();
-    std::fs::write(folder.path().join("b c.info"), "TN:\nSF:a.c\nDA:1,0\nDA:2,1\nend_of_record\n").unwrap();
-    std::fs::write(folder.path().join("a.info.gz"), gzip("SF:a.c\nDA:1,1\nend_of_record\n")).unwrap();
+    std::fs::write(
+        folder.path().join("b c.info"),
+        "TN:\nSF:a.c\nDA:1,0\nDA:2,1\nend_of_record\n",
+    )
+    .unwrap();
+    std::fs::write(
+        folder.path().join("a.info.gz"),
+        gzip("SF:a.c\nDA:1,1\nend_of_record\n"),
+    )
+    .unwrap();
     std::fs::write(folder.path().join("README"), "Made last night").unwrap();
     assert_eq!(detect_folder(folder.path()).unwrap(), Format::Lcov);
     let snapshot = read_lcov_folder(folder.path()).unwrap();
@@ -60,8 +93,14 @@ fn folder_has_a_test_for_each_file() {
 
 #[test]
 fn whole_suite_and_damaged_tracefiles_are_refused() {
-    assert_refused(read("TN:\nSF:a.c\nDA:1,1\nend_of_record\n"), "belongs to no test");
+    assert_refused(
+        read("TN:\nSF:a.c\nDA:1,1\nend_of_record\n"),
+        "belongs to no test",
+    );
     assert_refused(read("TN:a\nSF:a.c\nDA:1,1\n"), "cut short");
-    assert_refused(read("TN:a\nSF:a.c\nDA:1\nend_of_record\n"), "input:3: \"DA:1\" is malformed");
+    assert_refused(
+        read("TN:a\nSF:a.c\nDA:1\nend_of_record\n"),
+        "input:3: \"DA:1\" is malformed",
+    );
     assert_refused(read("TN:a\nDA:1,1\n"), "input:2:");
 }

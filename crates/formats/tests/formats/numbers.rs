@@ -7,7 +7,10 @@ use foretest_formats::{Costs, Names, Result, Severities};
 use crate::{assert_refused, text};
 
 fn costs(content: &str, suite: &[&str]) -> Result<Vec<f64>> {
-    let suite = Names::new(Path::new("tests.txt"), suite.iter().map(|name| name.to_string()).collect());
+    let suite = Names::new(
+        Path::new("tests.txt"),
+        suite.iter().map(|name| name.to_string()).collect(),
+    );
     Costs::read(text(content)?)?.of(&suite)
 }
 
@@ -24,8 +27,16 @@ fn costs_read_the_same_however_they_are_saved() {
         "a(x, y)\t1,50\nb\t2\n",
         "\"a(x, y)\",\"1,5\"\nb,2\n",
     ] {
-        let first = if content.contains("x,y") { "a(x,y)" } else { "a(x, y)" };
-        assert_eq!(costs(content, &[first, "b"]).unwrap(), [1.5, 2.0], "{content:?}");
+        let first = if content.contains("x,y") {
+            "a(x,y)"
+        } else {
+            "a(x, y)"
+        };
+        assert_eq!(
+            costs(content, &[first, "b"]).unwrap(),
+            [1.5, 2.0],
+            "{content:?}"
+        );
     }
 }
 
@@ -44,24 +55,40 @@ fn costs_that_are_no_costs_are_refused() {
         );
     }
     assert_refused(costs("NaN\n1\n", &["a", "b"]), "input:1:");
-    assert_refused(costs("a;1,234\nb;2\n", &["a", "b"]), "decimals or thousands");
-    assert_refused(costs("1\n2\n3\n", &["a", "b"]), "it has 3 tests, but tests.txt has 2");
+    assert_refused(
+        costs("a;1,234\nb;2\n", &["a", "b"]),
+        "decimals or thousands",
+    );
+    assert_refused(
+        costs("1\n2\n3\n", &["a", "b"]),
+        "it has 3 tests, but tests.txt has 2",
+    );
     assert_refused(costs("a,1\n", &["a", "b"]), "test \"b\" has no cost");
-    assert_refused(costs("a,1\nc,1\n", &["a", "b"]), "input:2: the suite has no test \"c\"");
+    assert_refused(
+        costs("a,1\nc,1\n", &["a", "b"]),
+        "input:2: the suite has no test \"c\"",
+    );
     assert_refused(costs("a,1\na,1\n", &["a", "b"]), "comes twice");
 }
 
 #[test]
 fn repeated_fault_keeps_its_highest_severity() {
     let severities = Severities::read(text("fault,severity\n1,5\n2,1\n1,3\n").unwrap()).unwrap();
-    assert_eq!(["1", "2", "3"].map(|fault| severities.of(fault)), [Some(5.0), Some(1.0), None]);
+    assert_eq!(
+        ["1", "2", "3"].map(|fault| severities.of(fault)),
+        [Some(5.0), Some(1.0), None]
+    );
 }
 
 #[test]
 fn order_with_a_wrong_test_names_it() {
-    let order = |content| Names::read(text(content)?)?.ordering(&["a b".to_owned(), "#c".to_owned()]);
+    let order =
+        |content| Names::read(text(content)?)?.ordering(&["a b".to_owned(), "#c".to_owned()]);
     assert_eq!(order("\n #c \na b\n\n").unwrap()[0].index(), 1);
-    assert_eq!(order(r##"{"seed": 0, "orders": [["#c", "a b"]]}"##).unwrap()[0].index(), 1);
+    assert_eq!(
+        order(r##"{"seed": 0, "orders": [["#c", "a b"]]}"##).unwrap()[0].index(),
+        1
+    );
     assert_refused(order("a b\n\nd\n"), "input:3: the suite has no test \"d\"");
     assert_refused(order("a b\n#c\na b\n"), "input:3: test \"a b\" comes twice");
     assert_refused(order("a b\n"), "test \"#c\" is missing");
@@ -75,12 +102,20 @@ fn bad_first_row_is_not_taken_for_a_header() {
             Severities::read(text(format!("fault,severity\nm,{bad}\n2,1\n")).unwrap()),
             "input:2:",
         );
-        assert_refused(Severities::read(text(format!("1,{bad}\n2,1\n")).unwrap()), "input:1:");
+        assert_refused(
+            Severities::read(text(format!("1,{bad}\n2,1\n")).unwrap()),
+            "input:1:",
+        );
     }
 }
 
 #[test]
 fn accent_matches_whether_or_not_it_is_composed() {
     assert_eq!(costs("cafe\u{301},2\n", &["café"]).unwrap(), [2.0]);
-    assert!(Names::read(text("café\n").unwrap()).unwrap().ordering(&["cafe\u{301}".to_owned()]).is_ok());
+    assert!(
+        Names::read(text("café\n").unwrap())
+            .unwrap()
+            .ordering(&["cafe\u{301}".to_owned()])
+            .is_ok()
+    );
 }

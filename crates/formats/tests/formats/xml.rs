@@ -10,7 +10,11 @@ fn children(document: &str) -> Result<Vec<String>> {
     let (root, mut found) = (xml.root()?, Vec::new());
     while let Some(child) = xml.child(&root)? {
         if child.name() == "item" {
-            found.push(format!("{}={}", xml.required::<String>(&child, "name")?, xml.text(&child)?));
+            found.push(format!(
+                "{}={}",
+                xml.required::<String>(&child, "name")?,
+                xml.text(&child)?
+            ));
         }
     }
     Ok(found)
@@ -25,14 +29,26 @@ fn children_are_read_and_the_rest_is_skipped() {
 
 #[test]
 fn errors_give_the_line() {
-    assert_refused(children("<r>\n\n<item/></r>"), "input:3: <item> has no name attribute");
-    assert_refused(children("<r>\n<a></b></r>"), "input:2: the XML is malformed");
+    assert_refused(
+        children("<r>\n\n<item/></r>"),
+        "input:3: <item> has no name attribute",
+    );
+    assert_refused(
+        children("<r>\n<a></b></r>"),
+        "input:2: the XML is malformed",
+    );
 }
 
 #[test]
 fn entities_depth_and_truncation_are_refused() {
-    assert_refused(children(r#"<!DOCTYPE r [<!ENTITY a "aaa">]><r>&a;</r>"#), "declares XML entities");
-    assert_refused(children("<r><item name='x'>&a;</item></r>"), "entity \"a\" is unknown");
+    assert_refused(
+        children(r#"<!DOCTYPE r [<!ENTITY a "aaa">]><r>&a;</r>"#),
+        "declares XML entities",
+    );
+    assert_refused(
+        children("<r><item name='x'>&a;</item></r>"),
+        "entity \"a\" is unknown",
+    );
     assert_refused(children(&"<r>".repeat(1000)), "deeper than the limit");
     assert_refused(children("<r><item name='x'/>"), "cut short");
     assert_refused(children("<r/><r/>"), "second document");

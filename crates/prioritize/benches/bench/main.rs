@@ -13,12 +13,20 @@ mod timing;
 use std::process::ExitCode;
 
 fn main() -> ExitCode {
-    let arguments: Vec<String> = std::env::args().skip(1).filter(|argument| argument != "--bench").collect();
+    let arguments: Vec<String> = std::env::args()
+        .skip(1)
+        .filter(|argument| argument != "--bench")
+        .collect();
     let parts = match &arguments.iter().map(String::as_str).collect::<Vec<_>>()[..] {
         [] => vec!["speed", "kernels", "limits", "threads", "scale"],
         ["one", subject, strategy] => return speed::one(subject, strategy),
         ["one-size", kind, tests, units, strategy] => {
-            return scale::one_size(kind, tests.parse().unwrap(), units.parse().unwrap(), strategy);
+            return scale::one_size(
+                kind,
+                tests.parse().unwrap(),
+                units.parse().unwrap(),
+                strategy,
+            );
         }
         parts => parts.to_vec(),
     };

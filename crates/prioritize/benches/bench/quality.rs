@@ -25,35 +25,58 @@ pub(crate) fn table() {
         let path = entry.unwrap().path();
         let subject = path.file_name().unwrap().to_str().unwrap();
         for granularity in ["statement", "branch", "method"] {
-            if path.join("kills.txt").exists() && path.join(granularity).with_extension("txt").exists() {
-                let (matrix, faults) =
-                    (corpus::matrix(subject, granularity), corpus::faults(subject, FaultFilter::Subsuming));
-                let samples =
-                    STRATEGIES.map(|(strategy, count)| corpus::apfds(&matrix, &faults, strategy, count));
-                groups[usize::from(subject.starts_with("sir-"))].1.push(samples.to_vec());
+            if path.join("kills.txt").exists()
+                && path.join(granularity).with_extension("txt").exists()
+            {
+                let (matrix, faults) = (
+                    corpus::matrix(subject, granularity),
+                    corpus::faults(subject, FaultFilter::Subsuming),
+                );
+                let samples = STRATEGIES
+                    .map(|(strategy, count)| corpus::apfds(&matrix, &faults, strategy, count));
+                groups[usize::from(subject.starts_with("sir-"))]
+                    .1
+                    .push(samples.to_vec());
             }
         }
     }
-    let heads = groups
-        .each_ref()
-        .map(|(name, group)| format!("{name}, {} matrices | Better, worse than `ccc`", group.len()));
-    println!("| Strategy | {} |\n|---|--:|--:|--:|--:|", heads.join(" | "));
+    let heads = groups.each_ref().map(|(name, group)| {
+        format!(
+            "{name}, {} matrices | Better, worse than `ccc`",
+            group.len()
+        )
+    });
+    println!(
+        "| Strategy | {} |\n|---|--:|--:|--:|--:|",
+        heads.join(" | ")
+    );
     for (index, (strategy, _)) in STRATEGIES.iter().enumerate() {
         println!(
             "| `{strategy}` | {} |",
-            groups.each_ref().map(|(_, group)| cells(group, index)).join(" | ")
+            groups
+                .each_ref()
+                .map(|(_, group)| cells(group, index))
+                .join(" | ")
         );
     }
 }
 
 fn cells(group: &[Samples], strategy: usize) -> String {
     let mean = |sample: &[f64]| sample.iter().sum::<f64>() / sample.len() as f64;
-    let means: Vec<f64> = group.iter().map(|samples| mean(&samples[strategy])).collect();
+    let means: Vec<f64> = group
+        .iter()
+        .map(|samples| mean(&samples[strategy]))
+        .collect();
     let count = |verdict| {
         group
             .iter()
             .filter(|samples| Comparison::of(&samples[strategy], &samples[0]).verdict() == verdict)
             .count()
     };
-    format!("{:.3} | {}, {}", mean(&means), count(Verdict::Better), count(Verdict::Worse))
+    format!(
+        "{:.3} | {}, {}",
+        mean(&means),
+        count(Verdict::Better),
+        count(Verdict::Worse)
+    )
 }

@@ -12,7 +12,11 @@ fn thread_ms() -> f64 {
 }
 
 pub(crate) fn on_threads<T: Send>(threads: usize, work: impl FnOnce() -> T + Send) -> T {
-    rayon::ThreadPoolBuilder::new().num_threads(threads).build().unwrap().install(work)
+    rayon::ThreadPoolBuilder::new()
+        .num_threads(threads)
+        .build()
+        .unwrap()
+        .install(work)
 }
 
 /// Milliseconds on one thread: the least of the runs that start within a second.
@@ -30,11 +34,24 @@ pub(crate) fn least_ms<T>(mut work: impl FnMut() -> T + Send) -> f64 {
 
 /// One ordering with its preparation.
 pub(crate) fn ordering_ms(matrix: &CoverageMatrix, strategy: &str, kernel: Kernel) -> f64 {
-    let (strategy, options) = (strategy.parse().unwrap(), Options { kernel, ..Options::default() });
-    least_ms(|| Prepared::new(matrix, strategy, &options).unwrap().order(0, 0))
+    let (strategy, options) = (
+        strategy.parse().unwrap(),
+        Options {
+            kernel,
+            ..Options::default()
+        },
+    );
+    least_ms(|| {
+        Prepared::new(matrix, strategy, &options)
+            .unwrap()
+            .order(0, 0)
+    })
 }
 
 /// Three significant digits, or all before the point.
 pub(crate) fn figure(number: f64) -> String {
-    format!("{number:.*}", (2 - number.max(0.001).log10().floor() as i32).max(0) as usize)
+    format!(
+        "{number:.*}",
+        (2 - number.max(0.001).log10().floor() as i32).max(0) as usize
+    )
 }

@@ -86,7 +86,12 @@ impl Classes {
             if start == old.start {
                 continue;
             }
-            let new = Class { start, end: old.end, hits: 0, leader: self.columns[start as usize] };
+            let new = Class {
+                start,
+                end: old.end,
+                hits: 0,
+                leader: self.columns[start as usize],
+            };
             bits::remove(&mut self.leaders, old.leader as usize);
             (old.end, old.leader) = (start, self.columns[old.start as usize]);
             bits::insert(&mut self.leaders, old.leader as usize);

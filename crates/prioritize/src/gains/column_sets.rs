@@ -42,10 +42,16 @@ pub(super) fn cost_ns(shape: Shape, tests: usize) -> f64 {
 impl<N: Count> ColumnSets<N> {
     pub(super) fn new(matrix: &Merged, strength: usize) -> Self {
         let choices = |&weight: &u32| {
-            count::binomials_of(weight as usize).take(strength + 1).map(|count| N::from_big(&count)).collect()
+            count::binomials_of(weight as usize)
+                .take(strength + 1)
+                .map(|count| N::from_big(&count))
+                .collect()
         };
         let is_parallel = sets(matrix.columns.len(), strength) >= PARALLEL_SETS;
-        Self { choices: matrix.weights.iter().map(choices).collect(), is_parallel }
+        Self {
+            choices: matrix.weights.iter().map(choices).collect(),
+            is_parallel,
+        }
     }
 
     pub(super) fn shared(
@@ -56,20 +62,32 @@ impl<N: Count> ColumnSets<N> {
         tests: &[usize],
     ) -> Vec<N> {
         let pick = Pick::new(tables, &self.choices, earlier, pick, tests);
-        let threads = if self.is_parallel { rayon::current_num_threads() } else { 1 };
+        let threads = if self.is_parallel {
+            rayon::current_num_threads()
+        } else {
+            1
+        };
         let part = |part: usize| {
             let mut walk = Walk::new(&pick, earlier.len(), tests.len());
-            (part..tables.weights.len()).step_by(threads).for_each(|column| walk.extend(0, column));
+            (part..tables.weights.len())
+                .step_by(threads)
+                .for_each(|column| walk.extend(0, column));
             walk.shared
         };
         if threads == 1 {
             return part(0);
         }
         let join = |mut sum: Vec<N>, part: Vec<N>| {
-            sum.iter_mut().zip(&part).for_each(|(sum, part)| sum.add_to(part));
+            sum.iter_mut()
+                .zip(&part)
+                .for_each(|(sum, part)| sum.add_to(part));
             sum
         };
-        (0..threads).into_par_iter().map(part).reduce_with(join).unwrap_or_default()
+        (0..threads)
+            .into_par_iter()
+            .map(part)
+            .reduce_with(join)
+            .unwrap_or_default()
     }
 }
 
@@ -92,9 +110,16 @@ impl<'a, N> Pick<'a, N> {
         tests: &[usize],
     ) -> Self {
         let agreeing = |tests: &[usize]| {
-            let mut agreeing = Dense::new(tests.len().div_ceil(64).max(1), tables.rows.width() * 64);
+            let mut agreeing =
+                Dense::new(tests.len().div_ceil(64).max(1), tables.rows.width() * 64);
             for (word, tests) in tests.chunks(64).enumerate() {
-                for (block, square) in agreeing.set_mut(word).as_chunks_mut::<64>().0.iter_mut().enumerate() {
+                for (block, square) in agreeing
+                    .set_mut(word)
+                    .as_chunks_mut::<64>()
+                    .0
+                    .iter_mut()
+                    .enumerate()
+                {
                     for (lane, &test) in square.iter_mut().zip(tests) {
                         *lane = !(tables.rows.set(test)[block] ^ tables.rows.set(pick)[block]);
                     }
@@ -113,9 +138,14 @@ impl<'a, N> Pick<'a, N> {
         };
         for word in 0..earlier.len().div_ceil(64) {
             let from = earlier_from.set_mut(word);
-            (1..choices.len()).rev().for_each(|column| from[column - 1] &= from[column]);
+            (1..choices.len())
+                .rev()
+                .for_each(|column| from[column - 1] &= from[column]);
         }
-        Self { earlier_from, ..pick }
+        Self {
+            earlier_from,
+            ..pick
+        }
     }
 }
 
@@ -161,7 +191,13 @@ impl<'a, N: Count> Walk<'a, N> {
         let is_last = size + 2 == strength;
         if is_last {
             let (earlier, columns) = (self.earlier.set(size + 1), column + 1..pick.choices.len());
-            new_last_columns(pick.tables.kernel, earlier, &pick.earlier, columns, &mut self.last_columns);
+            new_last_columns(
+                pick.tables.kernel,
+                earlier,
+                &pick.earlier,
+                columns,
+                &mut self.last_columns,
+            );
             if !is_new && self.last_columns.is_empty() {
                 return;
             }
@@ -177,13 +213,26 @@ impl<'a, N: Count> Walk<'a, N> {
             bits::members(self.tests.set(size + 1)).for_each(|test| self.shared[test].add_to(ways));
         }
         if is_last {
-            let last = Last { tests: self.tests.set(size + 1), column, columns: &self.last_columns };
-            return add_pairs(pick.tables.kernel, &last, &pick.tests, &pick.tables.weights, &mut self.pairs);
+            let last = Last {
+                tests: self.tests.set(size + 1),
+                column,
+                columns: &self.last_columns,
+            };
+            return add_pairs(
+                pick.tables.kernel,
+                &last,
+                &pick.tests,
+                &pick.tables.weights,
+                &mut self.pairs,
+            );
         }
         (column + 1..pick.choices.len()).for_each(|next| self.extend(size + 1, next));
         if size + 3 == strength {
             for (shared, pairs) in self.shared.iter_mut().zip(self.pairs.as_flattened_mut()) {
-                shared.add_product(&self.ways[size + 1][size + 1], &N::from_small(std::mem::take(pairs)));
+                shared.add_product(
+                    &self.ways[size + 1][size + 1],
+                    &N::from_small(std::mem::take(pairs)),
+                );
             }
         }
     }
@@ -192,8 +241,16 @@ impl<'a, N: Count> Walk<'a, N> {
         let (shorter, longer) = self.ways.split_at_mut(size + 1);
         let (before, after) = (&shorter[size], &mut longer[0]);
         after.iter_mut().for_each(N::set_zero);
-        for (chosen, ways) in before.iter().enumerate().filter(|(_, ways)| !ways.is_zero()) {
-            for (after, choices) in after[chosen..].iter_mut().zip(&self.pick.choices[column]).skip(1) {
+        for (chosen, ways) in before
+            .iter()
+            .enumerate()
+            .filter(|(_, ways)| !ways.is_zero())
+        {
+            for (after, choices) in after[chosen..]
+                .iter_mut()
+                .zip(&self.pick.choices[column])
+                .skip(1)
+            {
                 after.add_product(ways, choices);
             }
         }

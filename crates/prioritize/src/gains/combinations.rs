@@ -31,7 +31,14 @@ impl Shape {
         let words = 1.0 + count::bits(units, strength.min(units / 2)) / 64.0;
         let arithmetic_ns = if is_small { 1.0 } else { 30.0 + words * words };
         let heaviest = matrix.weights.iter().copied().max().unwrap_or(1);
-        Self { strength, columns: matrix.columns.len(), words, arithmetic_ns, heaviest, is_small }
+        Self {
+            strength,
+            columns: matrix.columns.len(),
+            words,
+            arithmetic_ns,
+            heaviest,
+            is_small,
+        }
     }
 
     /// Whether gains, even summed over the places of an ordering, fit in [`count::Small`].
@@ -48,8 +55,9 @@ impl Shape {
             round_sizes[copies[twin]] += 1;
             copies[twin] += 1;
         }
-        let picks =
-            round_sizes.into_iter().flat_map(|size| (0..size).map(move |earlier| (earlier, size - earlier)));
+        let picks = round_sizes
+            .into_iter()
+            .flat_map(|size| (0..size).map(move |earlier| (earlier, size - earlier)));
         let pick_ns = |(earlier, tests)| {
             pick_sets::cost_ns(self, earlier, tests).min(column_sets::cost_ns(self, tests))
         };
@@ -64,7 +72,12 @@ impl Shape {
 /// For each test, the first with the same row.
 fn twins(matrix: &Merged) -> Vec<usize> {
     let mut firsts = HashMap::default();
-    matrix.rows.iter().enumerate().map(|(test, row)| *firsts.entry(row).or_insert(test)).collect()
+    matrix
+        .rows
+        .iter()
+        .enumerate()
+        .map(|(test, row)| *firsts.entry(row).or_insert(test))
+        .collect()
 }
 
 /// What the orderings of one matrix share.
@@ -88,7 +101,8 @@ impl<N: Count> Tables<N> {
             rows: Dense::from_sparse(&matrix.rows, matrix.width()),
             weights: matrix.weights.clone(),
             twins: twins(matrix),
-            shift: (count::bits(matrix.units() as usize, shape.strength) as u64).saturating_sub(900),
+            shift: (count::bits(matrix.units() as usize, shape.strength) as u64)
+                .saturating_sub(900),
             pick_sets: PickSets::new(matrix, shape.strength),
             column_sets: ColumnSets::new(matrix, shape.strength),
         }
@@ -126,7 +140,13 @@ impl<'a, N: Count> Combinations<'a, N> {
     pub(crate) fn new(tables: &'a Tables<N>) -> Self {
         let tests = tables.twins.len();
         let (remaining, gains) = ((0..tests).collect(), vec![N::zero(); tests]);
-        let mut combinations = Self { tables, remaining, picks: Vec::new(), gaining: Vec::new(), gains };
+        let mut combinations = Self {
+            tables,
+            remaining,
+            picks: Vec::new(),
+            gaining: Vec::new(),
+            gains,
+        };
         combinations.start_round();
         combinations
     }
@@ -134,7 +154,10 @@ impl<'a, N: Count> Combinations<'a, N> {
 
 impl<N: Count> Gains for Combinations<'_, N> {
     fn best(&self, costs: Option<&[f64]>, ties: &mut Vec<usize>) {
-        let gains = self.remaining.iter().map(|&test| (test, &self.gains[self.tables.twin(test)]));
+        let gains = self
+            .remaining
+            .iter()
+            .map(|&test| (test, &self.gains[self.tables.twin(test)]));
         let gains = gains.filter(|(_, gain)| !gain.is_zero());
         match costs {
             None => greedy::highest(gains, ties),
@@ -153,17 +176,26 @@ impl<N: Count> Gains for Combinations<'_, N> {
         self.gaining.retain(|&twin| !self.gains[twin].is_zero());
         if !self.gaining.is_empty() {
             let lost = self.tables.shared(&self.picks, test, &self.gaining);
-            self.gaining.iter().zip(&lost).for_each(|(&twin, lost)| self.gains[twin].subtract(lost));
+            self.gaining
+                .iter()
+                .zip(&lost)
+                .for_each(|(&twin, lost)| self.gains[twin].subtract(lost));
         }
         self.picks.push(test);
     }
 
     fn start_round(&mut self) {
         self.picks.clear();
-        self.gaining = self.remaining.iter().map(|&test| self.tables.twin(test)).collect();
+        self.gaining = self
+            .remaining
+            .iter()
+            .map(|&test| self.tables.twin(test))
+            .collect();
         self.gaining.sort_unstable();
         self.gaining.dedup();
-        self.gaining.iter().for_each(|&twin| self.gains[twin].clone_from(self.tables.pick_sets.all()));
+        self.gaining
+            .iter()
+            .for_each(|&twin| self.gains[twin].clone_from(self.tables.pick_sets.all()));
     }
 }
 
@@ -182,7 +214,10 @@ mod tests {
         let mut rng = Rng::seed_from_u64(5);
         let mut row = || -> Vec<UnitId> {
             let covered = (0..columns).filter(|_| rng.random());
-            covered.flat_map(|column| column * copies..(column + 1) * copies).map(UnitId::new).collect()
+            covered
+                .flat_map(|column| column * copies..(column + 1) * copies)
+                .map(UnitId::new)
+                .collect()
         };
         let rows: Vec<_> = (0..tests).map(|_| row()).collect();
         Merged::up_to_complement(
@@ -200,7 +235,10 @@ mod tests {
         let tables = Tables::<N>::new(matrix, Shape::new(matrix, strength), kernel);
         let (earlier, tests): (_, Vec<usize>) = ([1, 2, 3], (0..matrix.tests()).collect());
         let shared = tables.pick_sets.shared(&tables, &earlier, 0, &tests);
-        assert_eq!(shared, tables.column_sets.shared(&tables, &earlier, 0, &tests));
+        assert_eq!(
+            shared,
+            tables.column_sets.shared(&tables, &earlier, 0, &tests)
+        );
         shared
     }
 
@@ -212,7 +250,10 @@ mod tests {
 
     #[test]
     fn both_methods_agree_on_many_columns_and_threads() {
-        let pool = rayon::ThreadPoolBuilder::new().num_threads(3).build().unwrap();
+        let pool = rayon::ThreadPoolBuilder::new()
+            .num_threads(3)
+            .build()
+            .unwrap();
         for kernel in Kernel::available() {
             let shared = pool.install(|| by_both_methods::<Small>(&matrix(70, 150, 2), 3, kernel));
             assert_ne!(shared[69].0, 0);
@@ -225,6 +266,12 @@ mod tests {
         assert!(Shape::new(&matrix, 95).is_small());
         let exact = by_both_methods::<BigUint>(&matrix, 95, Kernel::default());
         let small = by_both_methods::<Small>(&matrix, 95, Kernel::default());
-        assert_eq!(small.iter().map(|count| BigUint::from(count.0)).collect::<Vec<_>>(), exact);
+        assert_eq!(
+            small
+                .iter()
+                .map(|count| BigUint::from(count.0))
+                .collect::<Vec<_>>(),
+            exact
+        );
     }
 }

@@ -27,17 +27,26 @@ impl NewPairs {
         sizes.clear();
         let mut start = 0;
         for group in &self.groups {
-            let columns =
-                &self.columns[std::mem::replace(&mut start, group.end as usize)..group.end as usize];
-            sizes.push(columns.iter().map(|&column| u64::from(weights[column as usize])).sum());
+            let columns = &self.columns
+                [std::mem::replace(&mut start, group.end as usize)..group.end as usize];
+            sizes.push(
+                columns
+                    .iter()
+                    .map(|&column| u64::from(weights[column as usize]))
+                    .sum(),
+            );
         }
         let fresh: u64 = sizes[..self.fresh].iter().sum();
         let mut count = fresh * (2 * u64::from(units) - fresh - 1) / 2;
         let mut start = 0;
         for &(centre, end) in &self.stars {
-            let partners = &self.partners[std::mem::replace(&mut start, end as usize)..end as usize];
-            count +=
-                sizes[centre as usize] * partners.iter().map(|&group| sizes[group as usize]).sum::<u64>();
+            let partners =
+                &self.partners[std::mem::replace(&mut start, end as usize)..end as usize];
+            count += sizes[centre as usize]
+                * partners
+                    .iter()
+                    .map(|&group| sizes[group as usize])
+                    .sum::<u64>();
         }
         count
     }
@@ -111,18 +120,26 @@ impl SeenPairs {
         self.split(row);
         self.clear_groups();
         self.open.copy_from_slice(self.classes.leaders());
-        let (inside, outside) = (std::mem::take(&mut self.inside), std::mem::take(&mut self.outside));
+        let (inside, outside) = (
+            std::mem::take(&mut self.inside),
+            std::mem::take(&mut self.outside),
+        );
         for (classes, value) in [(&inside, true), (&outside, false)] {
             for &class in classes {
-                if !std::mem::replace(&mut self.has_been[class as usize][usize::from(value)], true) {
+                if !std::mem::replace(&mut self.has_been[class as usize][usize::from(value)], true)
+                {
                     bits::remove(&mut self.open, self.classes.leader(class as usize));
                     self.group(class as usize, row);
                 }
             }
         }
         self.new.fresh = self.new.groups.len();
-        inside.iter().for_each(|&class| self.show_one(class as usize, row));
-        outside.iter().for_each(|&class| self.show_zero(class as usize, row));
+        inside
+            .iter()
+            .for_each(|&class| self.show_one(class as usize, row));
+        outside
+            .iter()
+            .for_each(|&class| self.show_zero(class as usize, row));
         (self.inside, self.outside) = (inside, outside);
         &self.new
     }
@@ -139,13 +156,15 @@ impl SeenPairs {
             }
         });
         self.outside.clear();
-        let outside =
-            bits::members(&self.lacking_zeros).filter(|&class| !bits::has(row, self.classes.leader(class)));
+        let outside = bits::members(&self.lacking_zeros)
+            .filter(|&class| !bits::has(row, self.classes.leader(class)));
         self.outside.extend(outside.map(|class| class as u32));
     }
 
     fn clear_groups(&mut self) {
-        self.grouped.drain(..).for_each(|class| self.group_of[class as usize] = NO_GROUP);
+        self.grouped
+            .drain(..)
+            .for_each(|class| self.group_of[class as usize] = NO_GROUP);
         self.new.columns.clear();
         self.new.groups.clear();
         self.new.stars.clear();
@@ -155,10 +174,18 @@ impl SeenPairs {
     fn show_one(&mut self, class: usize, row: &[u64]) {
         let is_open = self.close(class);
         let start = self.new.partners.len();
-        let seen = self.one_one.set_mut(class).iter_mut().zip(self.one_zero.set_mut(class));
-        for (block, ((ones, zeros), (row, open))) in seen.zip(row.iter().zip(&self.open)).enumerate() {
+        let seen = self
+            .one_one
+            .set_mut(class)
+            .iter_mut()
+            .zip(self.one_zero.set_mut(class));
+        for (block, ((ones, zeros), (row, open))) in
+            seen.zip(row.iter().zip(&self.open)).enumerate()
+        {
             let new = (row & !*ones | !row & !*zeros) & open & is_open;
-            self.new.partners.extend(bits::ones(block, new).map(|leader| leader as u32));
+            self.new
+                .partners
+                .extend(bits::ones(block, new).map(|leader| leader as u32));
             *ones |= row;
             *zeros |= !row;
         }
@@ -170,9 +197,12 @@ impl SeenPairs {
         let start = self.new.partners.len();
         let mut lacking = 0;
         let seen = self.zero_zero.set_mut(class).iter_mut().zip(&self.all);
-        for (block, ((zeros, all), (row, open))) in seen.zip(row.iter().zip(&self.open)).enumerate() {
+        for (block, ((zeros, all), (row, open))) in seen.zip(row.iter().zip(&self.open)).enumerate()
+        {
             let new = !row & !*zeros & open & is_open;
-            self.new.partners.extend(bits::ones(block, new).map(|leader| leader as u32));
+            self.new
+                .partners
+                .extend(bits::ones(block, new).map(|leader| leader as u32));
             *zeros |= !row;
             lacking |= all & !*zeros;
         }
@@ -195,8 +225,10 @@ impl SeenPairs {
         let end = self.new.partners.len();
         if start < end {
             for index in start..end {
-                self.new.partners[index] =
-                    self.group(self.classes.class_of(self.new.partners[index] as usize), row);
+                self.new.partners[index] = self.group(
+                    self.classes.class_of(self.new.partners[index] as usize),
+                    row,
+                );
             }
             let centre = self.group(class, row);
             self.new.stars.push((centre, end as u32));
@@ -208,9 +240,14 @@ impl SeenPairs {
         if self.group_of[class] == NO_GROUP {
             self.group_of[class] = self.new.groups.len() as u32;
             self.grouped.push(class as u32);
-            self.new.columns.extend_from_slice(self.classes.columns(class));
+            self.new
+                .columns
+                .extend_from_slice(self.classes.columns(class));
             let value = bits::has(row, self.classes.leader(class));
-            self.new.groups.push(Group { end: self.new.columns.len() as u32, value });
+            self.new.groups.push(Group {
+                end: self.new.columns.len() as u32,
+                value,
+            });
         }
         self.group_of[class]
     }

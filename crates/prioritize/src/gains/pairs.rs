@@ -40,7 +40,10 @@ impl Tile {
         let squares = tile.columns.as_chunks_mut::<64>().0;
         for (lane, &(test, gain)) in tests.iter().enumerate() {
             (tile.sizes.0[lane], tile.gains[lane]) = (matrix.sizes[test] as i32, gain);
-            squares.iter_mut().zip(rows.set(test)).for_each(|(square, &word)| square[lane] = word);
+            squares
+                .iter_mut()
+                .zip(rows.set(test))
+                .for_each(|(square, &word)| square[lane] = word);
         }
         squares.iter_mut().for_each(bits::transpose_square);
         tile
@@ -68,7 +71,10 @@ impl<'a> Pairs<'a> {
     /// Only memory sets a limit: the seen pairs, and the matrix in rows and twice in tiles.
     pub(crate) fn estimate(matrix: &Merged) -> Estimate {
         let sets = 3 * (matrix.columns.len() + matrix.tests());
-        Estimate { seconds: 0.0, bytes: 8.0 * matrix.width() as f64 * sets as f64 }
+        Estimate {
+            seconds: 0.0,
+            bytes: 8.0 * matrix.width() as f64 * sets as f64,
+        }
     }
 
     /// `rows` are the matrix's, made dense.
@@ -90,7 +96,10 @@ impl<'a> Pairs<'a> {
     }
 
     fn pack(&mut self, tests: Vec<(usize, u64)>) {
-        self.tiles = tests.chunks(64).map(|tests| Tile::new(tests, self.matrix, self.rows)).collect();
+        self.tiles = tests
+            .chunks(64)
+            .map(|tests| Tile::new(tests, self.matrix, self.rows))
+            .collect();
     }
 
     fn remove(&mut self, test: usize) {
@@ -117,12 +126,22 @@ impl Gains for Pairs<'_> {
         let new = self.seen.show(row);
         self.ones.clear();
         if new.fresh > 0 {
-            self.ones.extend(bits::members(row).map(|column| column as u32));
+            self.ones
+                .extend(bits::members(row).map(|column| column as u32));
         }
         let zeros = (self.units - self.matrix.sizes[test]) as i32;
-        let pick = Pick { new, ones: &self.ones, zeros, weights: &self.matrix.weights };
+        let pick = Pick {
+            new,
+            ones: &self.ones,
+            zeros,
+            weights: &self.matrix.weights,
+        };
         let steps = self.tiles.len() * (pick.ones.len() + new.columns.len() + new.partners.len());
-        let threads = if steps < PARALLEL_STEPS { 1 } else { rayon::current_num_threads() };
+        let threads = if steps < PARALLEL_STEPS {
+            1
+        } else {
+            rayon::current_num_threads()
+        };
         if threads == 1 {
             subtract(self.kernel, &pick, &mut self.tiles, &mut self.counts);
         } else {
@@ -198,7 +217,11 @@ pub(crate) fn agreement(
     let flip = u64::from(!value).wrapping_neg();
     let mut count = Lanes::ZERO;
     for &column in columns {
-        simd.add_masked(&mut count, words[column as usize] ^ flip, weights[column as usize] as i32);
+        simd.add_masked(
+            &mut count,
+            words[column as usize] ^ flip,
+            weights[column as usize] as i32,
+        );
     }
     count
 }

@@ -23,7 +23,9 @@ pub(super) fn cost_ns(shape: Shape, earlier: usize, tests: usize) -> f64 {
 impl<N: Count> PickSets<N> {
     pub(super) fn new(matrix: &Merged, strength: usize) -> Self {
         let combinations = count::binomials_over(strength).take(matrix.units() as usize + 1);
-        Self { combinations: combinations.map(|count| N::from_big(&count)).collect() }
+        Self {
+            combinations: combinations.map(|count| N::from_big(&count)).collect(),
+        }
     }
 
     /// The combinations that any one test shows.
@@ -40,12 +42,21 @@ impl<N: Count> PickSets<N> {
     ) -> Vec<N> {
         let all = bits::full(tables.weights.len());
         let agreement = |test: usize| -> Vec<u64> {
-            let words = tables.rows.set(test).iter().zip(tables.rows.set(pick)).zip(&all);
+            let words = tables
+                .rows
+                .set(test)
+                .iter()
+                .zip(tables.rows.set(pick))
+                .zip(&all);
             words.map(|((a, b), all)| !(a ^ b) & all).collect()
         };
         let earlier: Vec<_> = earlier.iter().map(|&test| agreement(test)).collect();
         let shared = |&test: &usize| {
-            let mut sum = Sum { tables, combinations: &self.combinations, terms: [N::zero(), N::zero()] };
+            let mut sum = Sum {
+                tables,
+                combinations: &self.combinations,
+                terms: [N::zero(), N::zero()],
+            };
             let mut stack = agreement(test);
             let units = sum.weight(stack.iter().copied());
             stack.resize(all.len() * (earlier.len() + 1), 0);
@@ -67,8 +78,12 @@ struct Sum<'a, N> {
 
 impl<N: Count> Sum<'_, N> {
     fn weight(&self, words: impl Iterator<Item = u64>) -> usize {
-        let columns = words.enumerate().flat_map(|(block, word)| bits::ones(block, word));
-        columns.map(|column| self.tables.weights[column] as usize).sum()
+        let columns = words
+            .enumerate()
+            .flat_map(|(block, word)| bits::ones(block, word));
+        columns
+            .map(|column| self.tables.weights[column] as usize)
+            .sum()
     }
 
     /// Adds the terms of a set, whose agreeing columns open `stack`, and of its extensions by `others`.
@@ -82,7 +97,10 @@ impl<N: Count> Sum<'_, N> {
         self.terms[parity].add_to(&self.combinations[units]);
         for (index, other) in others.iter().enumerate() {
             let lost = self.weight(agreeing.iter().zip(other).map(|(a, b)| a & !b));
-            deeper.iter_mut().zip(agreeing.iter().zip(other)).for_each(|(both, (a, b))| *both = a & b);
+            deeper
+                .iter_mut()
+                .zip(agreeing.iter().zip(other))
+                .for_each(|(both, (a, b))| *both = a & b);
             self.visit(deeper, units - lost, &others[index + 1..], 1 - parity);
         }
     }

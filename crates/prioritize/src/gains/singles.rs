@@ -29,7 +29,13 @@ impl<'a> Scores<'a> {
         for (test, &size) in matrix.sizes.iter().enumerate() {
             at_start[test / 64].0[test % 64] = size as i32;
         }
-        Self { matrix, kernel, now: at_start.clone(), at_start, changes: Vec::new() }
+        Self {
+            matrix,
+            kernel,
+            now: at_start.clone(),
+            at_start,
+            changes: Vec::new(),
+        }
     }
 
     /// Queues `factor` times the weight of each column in a word, and returns the total weight.
@@ -44,7 +50,12 @@ impl<'a> Scores<'a> {
     }
 
     fn take(&mut self, test: usize) {
-        add_columns(self.kernel, &self.matrix.columns, &self.changes, &mut self.now);
+        add_columns(
+            self.kernel,
+            &self.matrix.columns,
+            &self.changes,
+            &mut self.now,
+        );
         self.changes.clear();
         self.at_start[test / 64].0[test % 64] = TAKEN;
         self.now[test / 64].0[test % 64] = TAKEN;
@@ -55,13 +66,22 @@ impl<'a> Scores<'a> {
     }
 
     fn remaining(&self) -> impl Iterator<Item = (usize, i32)> {
-        self.now.iter().flat_map(|lanes| lanes.0).enumerate().filter(|&(_, score)| score > TAKEN / 2)
+        self.now
+            .iter()
+            .flat_map(|lanes| lanes.0)
+            .enumerate()
+            .filter(|&(_, score)| score > TAKEN / 2)
     }
 
     /// [`Gains::best`], where a gain is `base` plus the score.
     fn best(&self, base: i32, costs: Option<&[f64]>, ties: &mut Vec<usize>) {
         if costs.is_some() {
-            greedy::best_of(self.remaining().map(|(test, score)| (test, (base + score) as u64)), costs, ties);
+            greedy::best_of(
+                self.remaining()
+                    .map(|(test, score)| (test, (base + score) as u64)),
+                costs,
+                ties,
+            );
         } else {
             highest_above(self.kernel, &self.now, -base, ties);
         }
@@ -99,7 +119,10 @@ pub(crate) struct NewUnits<'a> {
 
 impl<'a> NewUnits<'a> {
     pub(crate) fn new(matrix: &'a Merged, kernel: Kernel) -> Self {
-        Self { scores: Scores::new(matrix, kernel), covered: vec![0; matrix.width()] }
+        Self {
+            scores: Scores::new(matrix, kernel),
+            covered: vec![0; matrix.width()],
+        }
     }
 }
 
@@ -111,7 +134,8 @@ impl Gains for NewUnits<'_> {
     fn take(&mut self, test: usize) {
         for piece in &self.scores.matrix.rows[test] {
             let block = piece.block as usize;
-            self.scores.change(block, piece.word & !self.covered[block], -1);
+            self.scores
+                .change(block, piece.word & !self.covered[block], -1);
             self.covered[block] |= piece.word;
         }
         self.scores.take(test);
@@ -155,7 +179,11 @@ impl<'a> NewValues<'a> {
 impl Gains for NewValues<'_> {
     fn best(&self, costs: Option<&[f64]>, ties: &mut Vec<usize>) {
         if self.is_round_new {
-            greedy::best_of(self.scores.remaining().map(|(test, _)| (test, 1)), costs, ties);
+            greedy::best_of(
+                self.scores.remaining().map(|(test, _)| (test, 1)),
+                costs,
+                ties,
+            );
         } else {
             self.scores.best(self.base, costs, ties);
         }
@@ -165,10 +193,17 @@ impl Gains for NewValues<'_> {
         bits::expand(&self.scores.matrix.rows[test], &mut self.row);
         if std::mem::take(&mut self.is_round_new) {
             self.first.copy_from_slice(&self.row);
-            self.base = (0..).zip(&self.row).map(|(block, &word)| self.scores.change(block, word, -2)).sum();
+            self.base = (0..)
+                .zip(&self.row)
+                .map(|(block, &word)| self.scores.change(block, word, -2))
+                .sum();
         }
-        for (block, ((row, first), both_seen)) in
-            self.row.iter().zip(&self.first).zip(&mut self.both_seen).enumerate()
+        for (block, ((row, first), both_seen)) in self
+            .row
+            .iter()
+            .zip(&self.first)
+            .zip(&mut self.both_seen)
+            .enumerate()
         {
             let new = (row ^ first) & !*both_seen;
             *both_seen |= new;

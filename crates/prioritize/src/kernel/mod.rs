@@ -46,7 +46,10 @@ impl Path {
 impl Kernel {
     /// The kernels that run here, fastest first.
     pub fn available() -> impl Iterator<Item = Self> {
-        PATHS.into_iter().filter(|path| path.is_available()).map(Self)
+        PATHS
+            .into_iter()
+            .filter(|path| path.is_available())
+            .map(Self)
     }
 
     #[inline(always)]
@@ -74,8 +77,13 @@ impl FromStr for Kernel {
     fn from_str(name: &str) -> Result<Self, Error> {
         match PATHS.into_iter().find(|path| path.name() == name) {
             Some(path) if path.is_available() => Ok(Self(path)),
-            Some(path) => Err(Error::UnsupportedKernel { name: path.name(), best: Self::default() }),
-            None => Err(Error::UnknownKernel { name: name.to_owned() }),
+            Some(path) => Err(Error::UnsupportedKernel {
+                name: path.name(),
+                best: Self::default(),
+            }),
+            None => Err(Error::UnknownKernel {
+                name: name.to_owned(),
+            }),
         }
     }
 }
@@ -112,7 +120,9 @@ pub(crate) trait Simd: Copy {
     /// A bit for each unit's distance from the first, which must be under 64.
     #[inline(always)]
     fn offsets(self, units: &[UnitId; 8]) -> u64 {
-        units.iter().fold(0, |bits, unit| bits | 1 << ((unit.index() - units[0].index()) % 64))
+        units.iter().fold(0, |bits, unit| {
+            bits | 1 << ((unit.index() - units[0].index()) % 64)
+        })
     }
 }
 
@@ -142,17 +152,24 @@ impl Simd for Portable {
 
     #[inline(always)]
     fn highest(self, lanes: &[Lanes]) -> i32 {
-        lanes.iter().map(|lanes| lanes.0.into_iter().fold(i32::MIN, i32::max)).fold(i32::MIN, i32::max)
+        lanes
+            .iter()
+            .map(|lanes| lanes.0.into_iter().fold(i32::MIN, i32::max))
+            .fold(i32::MIN, i32::max)
     }
 
     #[inline(always)]
     fn equal(self, lanes: &Lanes, value: i32) -> u64 {
-        lanes.0.iter().enumerate().fold(0, |mask, (lane, &held)| mask | u64::from(held == value) << lane)
+        lanes.0.iter().enumerate().fold(0, |mask, (lane, &held)| {
+            mask | u64::from(held == value) << lane
+        })
     }
 
     #[inline(always)]
     fn disjoint(self, words: &[u64; 64], mask: u64) -> u64 {
-        words.iter().rev().fold(0, |disjoint, word| disjoint << 1 | u64::from(word & mask == 0))
+        words.iter().rev().fold(0, |disjoint, word| {
+            disjoint << 1 | u64::from(word & mask == 0)
+        })
     }
 }
 

@@ -43,8 +43,10 @@ impl Simd for Avx512 {
                 _mm256_loadu_si256(units.as_ptr().cast()),
                 _mm256_set1_epi32(units[0].index() as i32),
             );
-            _mm512_reduce_or_epi64(_mm512_sllv_epi64(_mm512_set1_epi64(1), _mm512_cvtepu32_epi64(offsets)))
-                as u64
+            _mm512_reduce_or_epi64(_mm512_sllv_epi64(
+                _mm512_set1_epi64(1),
+                _mm512_cvtepu32_epi64(offsets),
+            )) as u64
         }
     }
 
@@ -67,8 +69,10 @@ impl Simd for Avx512 {
             let mut highest = [_mm512_set1_epi32(i32::MIN); 2];
             for lanes in lanes {
                 for part in 0..4 {
-                    highest[part % 2] =
-                        _mm512_max_epi32(highest[part % 2], *lanes.0.as_ptr().cast::<__m512i>().add(part));
+                    highest[part % 2] = _mm512_max_epi32(
+                        highest[part % 2],
+                        *lanes.0.as_ptr().cast::<__m512i>().add(part),
+                    );
                 }
             }
             _mm512_reduce_max_epi32(_mm512_max_epi32(highest[0], highest[1]))
@@ -81,7 +85,8 @@ impl Simd for Avx512 {
         let mut mask = 0;
         for part in 0..4 {
             // SAFETY: see the top of the file.
-            let equal = unsafe { _mm512_cmpeq_epi32_mask(*vectors.add(part), _mm512_set1_epi32(value)) };
+            let equal =
+                unsafe { _mm512_cmpeq_epi32_mask(*vectors.add(part), _mm512_set1_epi32(value)) };
             mask |= u64::from(equal) << (16 * part);
         }
         mask
@@ -122,8 +127,10 @@ impl Simd for Avx2 {
             let spread = &SPREAD[usize::from((mask >> (8 * part)) as u8)];
             // SAFETY: see the top of the file; `spread` is 32 bytes, read without alignment.
             unsafe {
-                let values =
-                    _mm256_and_si256(_mm256_loadu_si256(spread.as_ptr().cast()), _mm256_set1_epi32(value));
+                let values = _mm256_and_si256(
+                    _mm256_loadu_si256(spread.as_ptr().cast()),
+                    _mm256_set1_epi32(value),
+                );
                 *vectors.add(part) = _mm256_add_epi32(*vectors.add(part), values);
             }
         }
@@ -136,11 +143,15 @@ impl Simd for Avx2 {
             let mut highest = [_mm256_set1_epi32(i32::MIN); 2];
             for lanes in lanes {
                 for part in 0..8 {
-                    highest[part % 2] =
-                        _mm256_max_epi32(highest[part % 2], *lanes.0.as_ptr().cast::<__m256i>().add(part));
+                    highest[part % 2] = _mm256_max_epi32(
+                        highest[part % 2],
+                        *lanes.0.as_ptr().cast::<__m256i>().add(part),
+                    );
                 }
             }
-            std::mem::transmute::<[__m256i; 2], [i32; 16]>(highest).into_iter().fold(i32::MIN, i32::max)
+            std::mem::transmute::<[__m256i; 2], [i32; 16]>(highest)
+                .into_iter()
+                .fold(i32::MIN, i32::max)
         }
     }
 
@@ -171,7 +182,10 @@ impl Simd for Avx2 {
                     _mm256_loadu_si256(words.as_ptr().cast()),
                     _mm256_set1_epi64x(mask as i64),
                 );
-                _mm256_movemask_pd(_mm256_castsi256_pd(_mm256_cmpeq_epi64(common, _mm256_setzero_si256())))
+                _mm256_movemask_pd(_mm256_castsi256_pd(_mm256_cmpeq_epi64(
+                    common,
+                    _mm256_setzero_si256(),
+                )))
             };
             disjoint |= (part_mask as u64) << (4 * part);
         }

@@ -5,12 +5,30 @@ use crate::gains::NewUnits;
 use crate::greedy;
 use crate::merged::Merged;
 
-pub(super) const STRATEGY: Definition =
-    Definition { name: "additional", has_strength: false, is_greedy: true, prepare };
+pub(super) const STRATEGY: Definition = Definition {
+    name: "additional",
+    has_strength: false,
+    is_greedy: true,
+    prepare,
+};
 
-fn prepare(Input { rows, units, costs, kernel, .. }: Input<'_>) -> Preparation {
+fn prepare(
+    Input {
+        rows,
+        units,
+        costs,
+        kernel,
+        ..
+    }: Input<'_>,
+) -> Preparation {
     let matrix = Merged::identical(&rows, units, kernel);
     Ok(Box::new(move |rng: &mut Rng| {
-        greedy::order(NewUnits::new(&matrix, kernel), matrix.tests(), &[], costs.as_deref(), rng)
+        greedy::order(
+            NewUnits::new(&matrix, kernel),
+            matrix.tests(),
+            &[],
+            costs.as_deref(),
+            rng,
+        )
     }))
 }

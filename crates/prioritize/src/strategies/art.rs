@@ -7,15 +7,30 @@ use crate::Kernel;
 use crate::merged::Merged;
 use crate::planes::{self, Planes, Vector};
 
-pub(super) const STRATEGY: Definition =
-    Definition { name: "art", has_strength: false, is_greedy: false, prepare };
+pub(super) const STRATEGY: Definition = Definition {
+    name: "art",
+    has_strength: false,
+    is_greedy: false,
+    prepare,
+};
 
 /// The picks that a candidate is compared with between two checks of whether it can still win.
 const BATCH: usize = 32;
 
-fn prepare(Input { rows, units, kernel, .. }: Input<'_>) -> Preparation {
+fn prepare(
+    Input {
+        rows,
+        units,
+        kernel,
+        ..
+    }: Input<'_>,
+) -> Preparation {
     let matrix = Merged::identical(&rows, units, kernel);
-    Ok(Box::new(Art { planes: Planes::new(&matrix, kernel), sizes: matrix.sizes, kernel }))
+    Ok(Box::new(Art {
+        planes: Planes::new(&matrix, kernel),
+        sizes: matrix.sizes,
+        kernel,
+    }))
 }
 
 struct Art {
@@ -32,8 +47,14 @@ struct Likeness {
 }
 
 impl Likeness {
-    const NONE: Self = Self { shared: 0, either: 1 };
-    const FULL: Self = Self { shared: 1, either: 1 };
+    const NONE: Self = Self {
+        shared: 0,
+        either: 1,
+    };
+    const FULL: Self = Self {
+        shared: 1,
+        either: 1,
+    };
 
     fn exceeds(self, other: Self) -> bool {
         self.shared * other.either > other.shared * self.either
@@ -51,7 +72,13 @@ impl Orderer for Art {
     fn order(&self, rng: &mut Rng) -> Vec<usize> {
         let tests = self.sizes.len();
         let mut remaining: Vec<usize> = (0..tests).collect();
-        let mut nearest = vec![Nearest { likeness: Likeness::NONE, compared: 0 }; tests];
+        let mut nearest = vec![
+            Nearest {
+                likeness: Likeness::NONE,
+                compared: 0
+            };
+            tests
+        ];
         let mut order = vec![remaining.swap_remove(rng.random_range(0..tests))];
         let (mut set, mut ties) = (self.planes.empty_set(), Vec::new());
         while !remaining.is_empty() {
@@ -76,11 +103,18 @@ impl Orderer for Art {
 
 impl Art {
     /// Moves random tests to the front for as long as each adds coverage, and counts them. The first always counts.
-    fn draw_candidates(&self, remaining: &mut [usize], covered: &mut [Vector], rng: &mut Rng) -> usize {
+    fn draw_candidates(
+        &self,
+        remaining: &mut [usize],
+        covered: &mut [Vector],
+        rng: &mut Rng,
+    ) -> usize {
         covered.fill(Vector::default());
         for count in 0..remaining.len() {
             remaining.swap(count, rng.random_range(count..remaining.len()));
-            if planes::add_row(self.kernel, &self.planes, covered, remaining[count]) == 0 && count > 0 {
+            if planes::add_row(self.kernel, &self.planes, covered, remaining[count]) == 0
+                && count > 0
+            {
                 return count;
             }
         }
@@ -106,7 +140,11 @@ impl Art {
             planes::overlaps(self.kernel, &self.planes, row, picks, &mut overlaps);
             for (&pick, shared) in picks.iter().zip(overlaps) {
                 let either = size + u64::from(self.sizes[pick]) - shared;
-                let likeness = if either == 0 { Likeness::FULL } else { Likeness { shared, either } };
+                let likeness = if either == 0 {
+                    Likeness::FULL
+                } else {
+                    Likeness { shared, either }
+                };
                 if likeness.exceeds(nearest.likeness) {
                     nearest.likeness = likeness;
                 }

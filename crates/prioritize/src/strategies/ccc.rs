@@ -9,8 +9,12 @@ use crate::gains::{Combinations, NewValues, Pairs, Shape, Tables};
 use crate::greedy::{self, Gains};
 use crate::merged::Merged;
 
-pub(super) const STRATEGY: Definition =
-    Definition { name: "ccc", has_strength: true, is_greedy: true, prepare };
+pub(super) const STRATEGY: Definition = Definition {
+    name: "ccc",
+    has_strength: true,
+    is_greedy: true,
+    prepare,
+};
 
 /// What the greedy loop needs at any strength.
 struct Picker {
@@ -26,10 +30,26 @@ impl Picker {
     }
 }
 
-pub(super) fn prepare(Input { strategy, rows, units, costs, kernel }: Input<'_>) -> Preparation {
+pub(super) fn prepare(
+    Input {
+        strategy,
+        rows,
+        units,
+        costs,
+        kernel,
+    }: Input<'_>,
+) -> Preparation {
     let mut first = Vec::new();
-    greedy::best_of(rows.iter().map(|row| row.len() as u64).enumerate(), costs.as_deref(), &mut first);
-    let picker = Picker { tests: rows.len(), first, costs };
+    greedy::best_of(
+        rows.iter().map(|row| row.len() as u64).enumerate(),
+        costs.as_deref(),
+        &mut first,
+    );
+    let picker = Picker {
+        tests: rows.len(),
+        first,
+        costs,
+    };
     let matrix = Merged::up_to_complement(&rows, units, kernel);
     Ok(match strategy.strength {
         1 => Box::new(move |rng: &mut Rng| picker.order(NewValues::new(&matrix, kernel), rng)),

@@ -15,8 +15,12 @@ use crate::gains::{Pairs, SeenPairs, Shape, Tables};
 use crate::genetic::{self, POPULATION};
 use crate::merged::Merged;
 
-pub(super) const STRATEGY: Definition =
-    Definition { name: "ccc-search", has_strength: true, is_greedy: false, prepare };
+pub(super) const STRATEGY: Definition = Definition {
+    name: "ccc-search",
+    has_strength: true,
+    is_greedy: false,
+    prepare,
+};
 
 /// The whole search costs about this many `ccc` orderings, since most children keep a parent's fitness.
 const COST_IN_ORDERINGS: f64 = 1000.0;
@@ -31,17 +35,30 @@ fn prepare(input: Input<'_>) -> Preparation {
             Pairs::estimate(&matrix).check(strategy, &matrix)?;
             search(
                 Seeds::new(input)?,
-                ValuePairs { rows: Dense::from_sparse(&matrix.rows, matrix.width()), matrix },
+                ValuePairs {
+                    rows: Dense::from_sparse(&matrix.rows, matrix.width()),
+                    matrix,
+                },
             )
         }
         strength => {
             let shape = Shape::new(&matrix, strength);
             let one = shape.estimate(&matrix);
-            Estimate { seconds: one.seconds * COST_IN_ORDERINGS, ..one }.check(strategy, &matrix)?;
+            Estimate {
+                seconds: one.seconds * COST_IN_ORDERINGS,
+                ..one
+            }
+            .check(strategy, &matrix)?;
             if shape.is_small() {
-                search(Seeds::new(input)?, Tables::<Small>::new(&matrix, shape, kernel))
+                search(
+                    Seeds::new(input)?,
+                    Tables::<Small>::new(&matrix, shape, kernel),
+                )
             } else {
-                search(Seeds::new(input)?, Tables::<BigUint>::new(&matrix, shape, kernel))
+                search(
+                    Seeds::new(input)?,
+                    Tables::<BigUint>::new(&matrix, shape, kernel),
+                )
             }
         }
     })
@@ -59,13 +76,30 @@ impl Seeds {
         let (empty, covering): (Vec<_>, Vec<_>) =
             (0..input.rows.len()).partition(|&test| input.rows[test].is_empty());
         input.rows.retain(|row| !row.is_empty());
-        let ccc = (!covering.is_empty()).then(|| ccc::prepare(Input { costs: None, ..input })).transpose()?;
-        Ok(Self { covering, empty, ccc })
+        let ccc = (!covering.is_empty())
+            .then(|| {
+                ccc::prepare(Input {
+                    costs: None,
+                    ..input
+                })
+            })
+            .transpose()?;
+        Ok(Self {
+            covering,
+            empty,
+            ccc,
+        })
     }
 
     fn order(&self, rng: &mut Rng) -> Vec<usize> {
-        let places = self.ccc.as_ref().map_or_else(Vec::new, |ccc| ccc.order(rng));
-        let mut order: Vec<usize> = places.into_iter().map(|place| self.covering[place]).collect();
+        let places = self
+            .ccc
+            .as_ref()
+            .map_or_else(Vec::new, |ccc| ccc.order(rng));
+        let mut order: Vec<usize> = places
+            .into_iter()
+            .map(|place| self.covering[place])
+            .collect();
         order.extend(&self.empty);
         order[self.covering.len()..].shuffle(rng);
         order
@@ -82,7 +116,8 @@ trait Novelty: Send + Sync + 'static {
 
 fn search<T: Novelty>(seeds: Seeds, novelty: T) -> Box<dyn Orderer> {
     let (mut all, mut count_new) = (T::Count::zero(), novelty.counter());
-    (0..seeds.covering.len() + seeds.empty.len()).for_each(|test| all.add_to(&count_new(test, test)));
+    (0..seeds.covering.len() + seeds.empty.len())
+        .for_each(|test| all.add_to(&count_new(test, test)));
     drop(count_new);
     Box::new(move |rng: &mut Rng| {
         let new_judge = || {
@@ -118,7 +153,9 @@ impl Novelty for Values {
             }
             bits::expand(&matrix.rows[test], &mut row);
             let mut count = 0;
-            for (block, ((row, first), both_seen)) in row.iter().zip(&first).zip(&mut both_seen).enumerate() {
+            for (block, ((row, first), both_seen)) in
+                row.iter().zip(&first).zip(&mut both_seen).enumerate()
+            {
                 count += bits::ones(block, (row ^ first) & !*both_seen)
                     .map(|column| matrix.weights[column])
                     .sum::<u32>();
@@ -139,13 +176,18 @@ impl Novelty for ValuePairs {
     type Count = BigUint;
 
     fn counter(&self) -> impl FnMut(usize, usize) -> BigUint + Send {
-        let (mut seen, units) = (SeenPairs::new(self.matrix.columns.len()), self.matrix.units());
+        let (mut seen, units) = (
+            SeenPairs::new(self.matrix.columns.len()),
+            self.matrix.units(),
+        );
         let mut sizes = Vec::new();
         move |place, test| {
             if place == 0 {
                 seen.forget();
             }
-            seen.show(self.rows.set(test)).count(&self.matrix.weights, units, &mut sizes).into()
+            seen.show(self.rows.set(test))
+                .count(&self.matrix.weights, units, &mut sizes)
+                .into()
         }
     }
 }

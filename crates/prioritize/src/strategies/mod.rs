@@ -83,8 +83,12 @@ impl Strategy {
 
     pub fn with_strength(self, strength: usize) -> Result<Self, Error> {
         match self.strength() {
-            None => Err(Error::NoStrength { strategy: self.name() }),
-            Some(_) if strength == 0 => Err(Error::BadStrength { text: strength.to_string() }),
+            None => Err(Error::NoStrength {
+                strategy: self.name(),
+            }),
+            Some(_) if strength == 0 => Err(Error::BadStrength {
+                text: strength.to_string(),
+            }),
             Some(_) => Ok(Self { strength, ..self }),
         }
     }
@@ -102,7 +106,10 @@ impl Strategy {
 impl Default for Strategy {
     /// `ccc` at strength 1; see [`default_strength`].
     fn default() -> Self {
-        Self { index: 0, strength: 1 }
+        Self {
+            index: 0,
+            strength: 1,
+        }
     }
 }
 
@@ -125,14 +132,19 @@ impl FromStr for Strategy {
     type Err = Error;
 
     fn from_str(text: &str) -> Result<Self, Error> {
-        let (name, strength) = text.split_once(':').map_or((text, None), |(name, rest)| (name, Some(rest)));
+        let (name, strength) = text
+            .split_once(':')
+            .map_or((text, None), |(name, rest)| (name, Some(rest)));
         let index = ALL.iter().position(|definition| definition.name == name);
-        let index = index.ok_or_else(|| Error::UnknownStrategy { name: name.to_owned() })?;
+        let index = index.ok_or_else(|| Error::UnknownStrategy {
+            name: name.to_owned(),
+        })?;
         let strategy = Self { index, strength: 1 };
         match strength {
             None => Ok(strategy),
-            Some(text) => strategy
-                .with_strength(text.parse().map_err(|_| Error::BadStrength { text: text.to_owned() })?),
+            Some(text) => strategy.with_strength(text.parse().map_err(|_| Error::BadStrength {
+                text: text.to_owned(),
+            })?),
         }
     }
 }
@@ -145,11 +157,23 @@ pub fn default_strength(matrix: &CoverageMatrix) -> usize {
     const MAX_TESTS_BY_COLUMNS_SQUARED: usize = 50_000_000_000;
     const MAX_COLUMNS: usize = 10_000;
 
-    let rows: Vec<&[UnitId]> = matrix.rows().iter().filter_map(|row| Some(&row.known()?[..])).collect();
+    let rows: Vec<&[UnitId]> = matrix
+        .rows()
+        .iter()
+        .filter_map(|row| Some(&row.known()?[..]))
+        .collect();
     let is_quick = |columns: usize| {
         columns <= MAX_COLUMNS && rows.len() * columns * columns <= MAX_TESTS_BY_COLUMNS_SQUARED
     };
-    let distinct = || distinct_columns(&rows, matrix.units(), Kernel::default()).0.len();
+    let distinct = || {
+        distinct_columns(&rows, matrix.units(), Kernel::default())
+            .0
+            .len()
+    };
     let is_in_range = rows.len() <= MAX_TESTS && (2..=MAX_UNITS).contains(&matrix.units());
-    if is_in_range && (is_quick(matrix.units()) || is_quick(distinct())) { 2 } else { 1 }
+    if is_in_range && (is_quick(matrix.units()) || is_quick(distinct())) {
+        2
+    } else {
+        1
+    }
 }

@@ -4,8 +4,12 @@ use rand::seq::SliceRandom;
 
 use super::{Definition, Input, Preparation, Rng};
 
-pub(super) const STRATEGY: Definition =
-    Definition { name: "random", has_strength: false, is_greedy: false, prepare };
+pub(super) const STRATEGY: Definition = Definition {
+    name: "random",
+    has_strength: false,
+    is_greedy: false,
+    prepare,
+};
 
 fn prepare(input: Input<'_>) -> Preparation {
     let tests = input.rows.len();

@@ -6,14 +6,27 @@ use crate::genetic::{self, POPULATION};
 use crate::merged::Merged;
 use crate::planes::{self, Planes};
 
-pub(super) const STRATEGY: Definition =
-    Definition { name: "search", has_strength: false, is_greedy: false, prepare };
+pub(super) const STRATEGY: Definition = Definition {
+    name: "search",
+    has_strength: false,
+    is_greedy: false,
+    prepare,
+};
 
-fn prepare(Input { rows, units, kernel, .. }: Input<'_>) -> Preparation {
+fn prepare(
+    Input {
+        rows,
+        units,
+        kernel,
+        ..
+    }: Input<'_>,
+) -> Preparation {
     let tests = rows.len();
     let planes = Planes::new(&Merged::identical(&rows, units, kernel), kernel);
     let mut set = planes.empty_set();
-    let covered = (0..tests).map(|test| planes::add_row(kernel, &planes, &mut set, test)).sum();
+    let covered = (0..tests)
+        .map(|test| planes::add_row(kernel, &planes, &mut set, test))
+        .sum();
     Ok(Box::new(move |rng: &mut Rng| {
         let planes = &planes;
         let new_judge = || {

@@ -6,8 +6,16 @@ use rand::Rng;
 
 /// Each test's value for each unit, if known.
 pub(crate) fn table(matrix: &CoverageMatrix) -> Vec<Option<Vec<bool>>> {
-    let values = |row: &UnitSet| (0..matrix.units()).map(|unit| row.has(UnitId::new(unit))).collect();
-    matrix.rows().iter().map(|row| row.known().map(values)).collect()
+    let values = |row: &UnitSet| {
+        (0..matrix.units())
+            .map(|unit| row.has(UnitId::new(unit)))
+            .collect()
+    };
+    matrix
+        .rows()
+        .iter()
+        .map(|row| row.known().map(values))
+        .collect()
 }
 
 /// Visits the combinations that `row` shows, each as a number: its set of units, then its values.
@@ -39,14 +47,31 @@ pub(crate) struct Greedy<'a> {
 }
 
 impl<'a> Greedy<'a> {
-    pub(crate) fn new(rows: &'a [Option<Vec<bool>>], strategy: Strategy, costs: Option<&'a [f64]>) -> Self {
-        let covered = rows.iter().map(|row| row.iter().flatten().filter(|&&value| value).count()).collect();
-        Self { strategy, costs, rows, covered, remaining: (0..rows.len()).collect(), seen: Vec::new() }
+    pub(crate) fn new(
+        rows: &'a [Option<Vec<bool>>],
+        strategy: Strategy,
+        costs: Option<&'a [f64]>,
+    ) -> Self {
+        let covered = rows
+            .iter()
+            .map(|row| row.iter().flatten().filter(|&&value| value).count())
+            .collect();
+        Self {
+            strategy,
+            costs,
+            rows,
+            covered,
+            remaining: (0..rows.len()).collect(),
+            seen: Vec::new(),
+        }
     }
 
     pub(crate) fn allowed(&mut self) -> Vec<usize> {
         let remaining = self.remaining.iter().copied();
-        let unknown: Vec<usize> = remaining.clone().filter(|&test| self.rows[test].is_none()).collect();
+        let unknown: Vec<usize> = remaining
+            .clone()
+            .filter(|&test| self.rows[test].is_none())
+            .collect();
         let covering: Vec<usize> = remaining.filter(|&test| self.covered[test] > 0).collect();
         if !unknown.is_empty() {
             return unknown;
@@ -59,10 +84,14 @@ impl<'a> Greedy<'a> {
             self.seen.fill(false);
             gains = covering.iter().map(|&test| self.gain(test)).collect();
         }
-        let rank =
-            |index: usize| gains[index] as f64 / self.costs.map_or(1.0, |costs| costs[covering[index]]);
+        let rank = |index: usize| {
+            gains[index] as f64 / self.costs.map_or(1.0, |costs| costs[covering[index]])
+        };
         let best = (0..covering.len()).map(rank).fold(0.0, f64::max);
-        (0..covering.len()).filter(|&index| rank(index) == best).map(|index| covering[index]).collect()
+        (0..covering.len())
+            .filter(|&index| rank(index) == best)
+            .map(|index| covering[index])
+            .collect()
     }
 
     pub(crate) fn pick(&mut self, test: usize) {
@@ -70,7 +99,8 @@ impl<'a> Greedy<'a> {
         if let Some(row) = self.rows[test].as_ref().filter(|_| self.covered[test] > 0) {
             let strength = self.strategy.strength().unwrap_or(1);
             each_combination(row, strength, |number| {
-                self.seen.resize(self.seen.len().max(number + (1 << strength)), false);
+                self.seen
+                    .resize(self.seen.len().max(number + (1 << strength)), false);
                 self.seen[number] = true;
             });
         }
@@ -82,10 +112,12 @@ impl<'a> Greedy<'a> {
         }
         let (row, mut gain) = (self.rows[test].as_deref().unwrap_or_default(), 0);
         match self.strategy.strength() {
-            Some(strength) => {
-                each_combination(row, strength, |number| gain += usize::from(!self.seen[number]))
-            }
-            None => each_combination(row, 1, |number| gain += usize::from(!self.seen[number]) & number),
+            Some(strength) => each_combination(row, strength, |number| {
+                gain += usize::from(!self.seen[number])
+            }),
+            None => each_combination(row, 1, |number| {
+                gain += usize::from(!self.seen[number]) & number
+            }),
         }
         gain
     }
@@ -95,7 +127,11 @@ impl<'a> Greedy<'a> {
 pub(crate) fn art(rows: &[Vec<bool>], rng: &mut impl Rng) -> Vec<usize> {
     let distance = |a: usize, b: usize| {
         let count = |keep: fn(bool, bool) -> bool| {
-            rows[a].iter().zip(&rows[b]).filter(|(a, b)| keep(**a, **b)).count()
+            rows[a]
+                .iter()
+                .zip(&rows[b])
+                .filter(|(a, b)| keep(**a, **b))
+                .count()
         };
         count(|a, b| a ^ b) as f64 / count(|a, b| a | b).max(1) as f64
     };
@@ -106,16 +142,26 @@ pub(crate) fn art(rows: &[Vec<bool>], rng: &mut impl Rng) -> Vec<usize> {
         for place in 0..remaining.len() {
             let drawn = rng.random_range(place..remaining.len());
             remaining.swap(place, drawn);
-            let enlarged: Vec<bool> =
-                covered.iter().zip(&rows[remaining[place]]).map(|(a, b)| a | b).collect();
+            let enlarged: Vec<bool> = covered
+                .iter()
+                .zip(&rows[remaining[place]])
+                .map(|(a, b)| a | b)
+                .collect();
             if place > 0 && enlarged == covered {
                 break;
             }
             covered = enlarged;
-            nearest.push(order.iter().map(|&pick| distance(pick, remaining[place])).fold(1.0, f64::min));
+            nearest.push(
+                order
+                    .iter()
+                    .map(|&pick| distance(pick, remaining[place]))
+                    .fold(1.0, f64::min),
+            );
         }
         let farthest = nearest.iter().copied().fold(0.0, f64::max);
-        let ties: Vec<usize> = (0..nearest.len()).filter(|&place| nearest[place] == farthest).collect();
+        let ties: Vec<usize> = (0..nearest.len())
+            .filter(|&place| nearest[place] == farthest)
+            .collect();
         order.push(remaining.swap_remove(ties[rng.random_range(0..ties.len())]));
     }
     order

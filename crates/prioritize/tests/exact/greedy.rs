@@ -11,25 +11,50 @@ use crate::matrices::{awkward, orders};
 
 /// Replays orderings of `cases` matrices, half of them per cost, and compares all kernels on each.
 fn replay(strategy: &str, cases: u32, tests: Range<usize>, units: Range<usize>) {
-    let config =
-        Config { cases, rng_seed: RngSeed::Fixed(1), failure_persistence: None, ..Config::default() };
+    let config = Config {
+        cases,
+        rng_seed: RngSeed::Fixed(1),
+        failure_persistence: None,
+        ..Config::default()
+    };
     let inputs = (any::<u64>(), tests, units, any::<bool>());
     let result = TestRunner::new(config).run(&inputs, |(seed, tests, units, per_cost)| {
         let matrix = awkward(seed, tests, units);
-        let costs =
-            per_cost.then(|| (0..tests).map(|test| (1 + (seed >> (test % 60)) % 4) as f64 / 2.0).collect());
-        let options = Options { costs, ..Options::default() };
+        let costs = per_cost.then(|| {
+            (0..tests)
+                .map(|test| (1 + (seed >> (test % 60)) % 4) as f64 / 2.0)
+                .collect()
+        });
+        let options = Options {
+            costs,
+            ..Options::default()
+        };
         let order = orders(&matrix, strategy, &options, 1).remove(0);
         prop_assert_eq!(order.len(), tests);
         let rows = table(&matrix);
-        let mut definition = Greedy::new(&rows, strategy.parse().unwrap(), options.costs.as_deref());
+        let mut definition =
+            Greedy::new(&rows, strategy.parse().unwrap(), options.costs.as_deref());
         for (place, &test) in order.iter().enumerate() {
             let allowed = definition.allowed();
-            prop_assert!(allowed.contains(&test), "pick {place} is {test}, not one of {allowed:?}");
+            prop_assert!(
+                allowed.contains(&test),
+                "pick {place} is {test}, not one of {allowed:?}"
+            );
             definition.pick(test);
         }
         for kernel in Kernel::available() {
-            prop_assert_eq!(&orders(&matrix, strategy, &Options { kernel, ..options.clone() }, 1)[0], &order);
+            prop_assert_eq!(
+                &orders(
+                    &matrix,
+                    strategy,
+                    &Options {
+                        kernel,
+                        ..options.clone()
+                    },
+                    1
+                )[0],
+                &order
+            );
         }
         Ok(())
     });

@@ -9,9 +9,23 @@ pub(crate) const SEED: u64 = 7;
 
 /// Rows like `"1101"`; `"?"` is a test of unknown coverage.
 pub(crate) fn matrix(rows: &[&str]) -> CoverageMatrix {
-    let units = rows.iter().filter(|row| **row != "?").map(|row| row.len()).max().unwrap_or(0);
-    let covered = |row: &str| row.match_indices('1').map(|(unit, _)| UnitId::new(unit)).collect();
-    CoverageMatrix::new(units, rows.iter().map(|&row| (row != "?").then(|| covered(row)).into()).collect())
+    let units = rows
+        .iter()
+        .filter(|row| **row != "?")
+        .map(|row| row.len())
+        .max()
+        .unwrap_or(0);
+    let covered = |row: &str| {
+        row.match_indices('1')
+            .map(|(unit, _)| UnitId::new(unit))
+            .collect()
+    };
+    CoverageMatrix::new(
+        units,
+        rows.iter()
+            .map(|&row| (row != "?").then(|| covered(row)).into())
+            .collect(),
+    )
 }
 
 /// Has duplicate, complementary, constant and empty rows and columns, and unknown rows.
@@ -24,7 +38,10 @@ pub(crate) fn awkward(seed: u64, tests: usize, units: usize) -> CoverageMatrix {
         rows.push(match rng.random_range(0..14) {
             0 | 1 if test > 0 => rows[other].clone(),
             2 if test > 0 => rows[other].iter().map(|value| !value).collect(),
-            3..6 if test > 0 => rows[other].iter().map(|value| value ^ rng.random_bool(0.05)).collect(),
+            3..6 if test > 0 => rows[other]
+                .iter()
+                .map(|value| value ^ rng.random_bool(0.05))
+                .collect(),
             6 => vec![rng.random(); units],
             _ => (0..units).map(|_| rng.random_bool(density)).collect(),
         });
@@ -32,14 +49,21 @@ pub(crate) fn awkward(seed: u64, tests: usize, units: usize) -> CoverageMatrix {
     for unit in 1..units {
         let (other, kind) = (rng.random_range(0..unit), rng.random_range(0..14));
         for row in &mut rows {
-            row[unit] =
-                [row[other], row[other], !row[other], true, false].get(kind).copied().unwrap_or(row[unit]);
+            row[unit] = [row[other], row[other], !row[other], true, false]
+                .get(kind)
+                .copied()
+                .unwrap_or(row[unit]);
         }
     }
     let rows = rows.iter().map(|row| match rng.random_range(0..20) {
         0 => Coverage::Unknown,
         1 => Coverage::Known(Default::default()),
-        _ => Coverage::Known((0..units).filter(|&unit| row[unit]).map(UnitId::new).collect()),
+        _ => Coverage::Known(
+            (0..units)
+                .filter(|&unit| row[unit])
+                .map(UnitId::new)
+                .collect(),
+        ),
     });
     CoverageMatrix::new(units, rows.collect())
 }

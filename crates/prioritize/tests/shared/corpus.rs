@@ -15,13 +15,16 @@ pub(crate) fn folder() -> Option<PathBuf> {
 }
 
 fn table(subject: &str, file: &str) -> Table {
-    let path =
-        folder().expect("set FORETEST_SHARED to the folder that holds corpus/").join(subject).join(file);
+    let path = folder()
+        .expect("set FORETEST_SHARED to the folder that holds corpus/")
+        .join(subject)
+        .join(file);
     read_lists(Text::open(&path).unwrap()).unwrap()
 }
 
 pub(crate) fn matrix(subject: &str, granularity: &str) -> CoverageMatrix {
-    let snapshot = table(subject, &format!("{granularity}.txt")).into_snapshot(Granularity::Statement);
+    let snapshot =
+        table(subject, &format!("{granularity}.txt")).into_snapshot(Granularity::Statement);
     snapshot.matrix(Granularity::Statement).unwrap()
 }
 
@@ -29,7 +32,16 @@ pub(crate) fn faults(subject: &str, filter: FaultFilter) -> Faults {
     Faults::new(&table(subject, "kills.txt").into_kills(), filter).unwrap()
 }
 
-pub(crate) fn apfds(matrix: &CoverageMatrix, faults: &Faults, strategy: &str, orderings: usize) -> Vec<f64> {
+pub(crate) fn apfds(
+    matrix: &CoverageMatrix,
+    faults: &Faults,
+    strategy: &str,
+    orderings: usize,
+) -> Vec<f64> {
     let prepared = Prepared::new(matrix, strategy.parse().unwrap(), &Options::default()).unwrap();
-    prepared.orders(0, 0..orderings).iter().map(|order| Detection::new(faults, order).apfd()).collect()
+    prepared
+        .orders(0, 0..orderings)
+        .iter()
+        .map(|order| Detection::new(faults, order).apfd())
+        .collect()
 }

@@ -10,8 +10,9 @@ use crate::html::escaped;
 
 const INK: &str = "#1c2228";
 const GRID: &str = "#dfe3e7";
-const COLOURS: [&str; 8] =
-    ["#0072b2", "#56b4e9", "#e69f00", "#d55e00", "#009e73", "#cc79a7", "#555555", "#000000"];
+const COLOURS: [&str; 8] = [
+    "#0072b2", "#56b4e9", "#e69f00", "#d55e00", "#009e73", "#cc79a7", "#555555", "#000000",
+];
 
 /// The width of one facet's plotting area, and of the gap after it.
 const FACET_WIDTH: f64 = 250.0;
@@ -37,8 +38,11 @@ fn colour(style: usize) -> &'static str {
 
 /// The style and name of each series in any facet, once.
 fn all_series<T>(facets: &[Facet<T>]) -> Vec<(usize, &str)> {
-    let mut all: Vec<_> =
-        facets.iter().flat_map(|facet| &facet.series).map(|s| (s.style, s.name.as_str())).collect();
+    let mut all: Vec<_> = facets
+        .iter()
+        .flat_map(|facet| &facet.series)
+        .map(|s| (s.style, s.name.as_str()))
+        .collect();
     all.sort_unstable();
     all.dedup();
     all
@@ -50,7 +54,10 @@ struct Svg(String);
 
 impl Svg {
     fn text(&mut self, (x, y): (f64, f64), anchor: &str, text: &str) {
-        self.0 += &format!(r#"<text x="{x:.1}" y="{y:.1}" text-anchor="{anchor}">{}</text>"#, escaped(text));
+        self.0 += &format!(
+            r#"<text x="{x:.1}" y="{y:.1}" text-anchor="{anchor}">{}</text>"#,
+            escaped(text)
+        );
     }
 
     fn line(&mut self, (x1, y1): (f64, f64), (x2, y2): (f64, f64), stroke: &str, width: f64) {

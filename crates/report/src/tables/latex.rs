@@ -24,7 +24,9 @@ impl Table {
                 ),
                 _ => format!("\\caption{{{}, continued.}}", escaped(&self.title)),
             };
-            latex += &format!("\n\\begin{{table*}}[tp]\n\\centering\\small\n{caption}\n{SHRINK_TO_FIT}{{%\n");
+            latex += &format!(
+                "\n\\begin{{table*}}[tp]\n\\centering\\small\n{caption}\n{SHRINK_TO_FIT}{{%\n"
+            );
             latex += &self.tabular(rows);
             latex += "}\n\\end{table*}\n";
         }
@@ -33,20 +35,30 @@ impl Table {
 
     fn tabular(&self, rows: &[Row]) -> String {
         let line = |cells: Vec<String>| cells.join(" & ") + " \\\\\n";
-        let alignment: String =
-            (0..self.columns().count()).map(|column| if self.is_text(column) { 'l' } else { 'r' }).collect();
+        let alignment: String = (0..self.columns().count())
+            .map(|column| if self.is_text(column) { 'l' } else { 'r' })
+            .collect();
         let mut latex = format!("\\begin{{tabular}}{{{alignment}}}\n\\toprule\n");
         if self.groups.iter().any(|(heading, _)| !heading.is_empty()) {
             let span = |(heading, columns): &(String, Vec<String>)| {
-                format!("\\multicolumn{{{}}}{{c}}{{{}}}", columns.len(), escaped(heading))
+                format!(
+                    "\\multicolumn{{{}}}{{c}}{{{}}}",
+                    columns.len(),
+                    escaped(heading)
+                )
             };
             latex += &line(self.groups.iter().map(span).collect());
         }
         latex += &line(self.columns().map(|(_, column)| escaped(column)).collect());
         latex += "\\midrule\n";
-        latex.extend(
-            rows.iter().map(|row| line(row.values.iter().map(|value| cell(value, row.is_pooled)).collect())),
-        );
+        latex.extend(rows.iter().map(|row| {
+            line(
+                row.values
+                    .iter()
+                    .map(|value| cell(value, row.is_pooled))
+                    .collect(),
+            )
+        }));
         latex + "\\bottomrule\n\\end{tabular}"
     }
 }

@@ -66,7 +66,10 @@ impl Table {
         heading: impl ToString,
         columns: impl IntoIterator<Item = impl ToString>,
     ) -> Self {
-        let columns: Vec<String> = columns.into_iter().map(|column| column.to_string()).collect();
+        let columns: Vec<String> = columns
+            .into_iter()
+            .map(|column| column.to_string())
+            .collect();
         if !columns.is_empty() {
             self.groups.push((heading.to_string(), columns));
         }
@@ -74,22 +77,31 @@ impl Table {
     }
 
     pub(crate) fn push(&mut self, values: impl IntoIterator<Item = Value>, is_pooled: bool) {
-        self.rows.push(Row { values: values.into_iter().collect(), is_pooled });
+        self.rows.push(Row {
+            values: values.into_iter().collect(),
+            is_pooled,
+        });
     }
 
     fn columns(&self) -> impl Iterator<Item = (&str, &str)> {
-        self.groups
-            .iter()
-            .flat_map(|(heading, columns)| columns.iter().map(|column| (heading.as_str(), column.as_str())))
+        self.groups.iter().flat_map(|(heading, columns)| {
+            columns
+                .iter()
+                .map(|column| (heading.as_str(), column.as_str()))
+        })
     }
 
     fn is_text(&self, column: usize) -> bool {
-        self.rows.iter().any(|row| matches!(row.values.get(column), Some(Value::Text(_))))
+        self.rows
+            .iter()
+            .any(|row| matches!(row.values.get(column), Some(Value::Text(_))))
     }
 
     pub(crate) fn csv(&self) -> String {
-        let header =
-            self.columns().map(|(heading, column)| format!("{heading} {column}").trim().to_owned()).collect();
+        let header = self
+            .columns()
+            .map(|(heading, column)| format!("{heading} {column}").trim().to_owned())
+            .collect();
         let cell = |value: &Value| match value {
             Value::Text(text) => spreadsheet_safe(text).into_owned(),
             Value::Number(number) => number.clone(),
@@ -98,13 +110,23 @@ impl Table {
             }
             Value::Missing => String::new(),
         };
-        csv([header].into_iter().chain(self.rows.iter().map(|row| row.values.iter().map(cell).collect())))
+        csv([header].into_iter().chain(
+            self.rows
+                .iter()
+                .map(|row| row.values.iter().map(cell).collect()),
+        ))
     }
 }
 
 pub(crate) fn csv(rows: impl IntoIterator<Item = Vec<String>>) -> String {
-    let mut writer = csv::WriterBuilder::new().flexible(true).from_writer(Vec::new());
-    rows.into_iter().for_each(|row| writer.write_record(row).expect("writing to memory cannot fail"));
+    let mut writer = csv::WriterBuilder::new()
+        .flexible(true)
+        .from_writer(Vec::new());
+    rows.into_iter().for_each(|row| {
+        writer
+            .write_record(row)
+            .expect("writing to memory cannot fail")
+    });
     String::from_utf8(writer.into_inner().expect("writing to memory cannot fail"))
         .expect("the cells are UTF-8")
 }

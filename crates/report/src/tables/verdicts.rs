@@ -13,11 +13,29 @@ pub(crate) fn ranking(analysis: &Analysis, standings: &[Standing]) -> Table {
                    run when the average fault is found; APFDc is that share of the time.";
     let best = standings.first().map_or("", |best| &best.strategy);
     let mut table = Table::new("The strategies", caption, &["Strategy"])
-        .group("Mean", analysis.metrics.iter().map(|metric| metric.name()).chain(["time to order"]))
-        .group(format!("Scenarios against {best}"), ["better", "worse", "no different"]);
+        .group(
+            "Mean",
+            analysis
+                .metrics
+                .iter()
+                .map(|metric| metric.name())
+                .chain(["time to order"]),
+        )
+        .group(
+            format!("Scenarios against {best}"),
+            ["better", "worse", "no different"],
+        );
     for (place, standing) in standings.iter().enumerate() {
-        let mut row = vec![Value::text(&standing.strategy), Value::score(Some(standing.apfd))];
-        row.extend(analysis.metrics.contains(&Metric::Apfdc).then(|| Value::score(standing.apfdc)));
+        let mut row = vec![
+            Value::text(&standing.strategy),
+            Value::score(Some(standing.apfd)),
+        ];
+        row.extend(
+            analysis
+                .metrics
+                .contains(&Metric::Apfdc)
+                .then(|| Value::score(standing.apfdc)),
+        );
         row.push(Value::Number(duration(standing.seconds)));
         row.extend(
             record(analysis, standing.index, standings[0].index)
@@ -29,23 +47,37 @@ pub(crate) fn ranking(analysis: &Analysis, standings: &[Standing]) -> Table {
 }
 
 /// Better, worse or no difference for each subject and granularity of a panel.
-pub(crate) fn by_subject(analysis: &Analysis, panel: &Panel, challenger: usize, metric: Metric) -> Table {
+pub(crate) fn by_subject(
+    analysis: &Analysis,
+    panel: &Panel,
+    challenger: usize,
+    metric: Metric,
+) -> Table {
     let name = analysis.name(challenger);
     let caption = format!(
         "▲ {name} is better, ▼ it is worse, ○ no difference (Wilcoxon-Mann-Whitney, two-tailed, 5%). The number is Â12, \
          the chance that an ordering by {name} beats one by the other strategy. † Not significant after Holm's adjustment."
     );
     let mut table = Table::new(
-        format!("{} of {name} against each other strategy: {}", metric.name(), panel.all.name),
+        format!(
+            "{} of {name} against each other strategy: {}",
+            metric.name(),
+            panel.all.name
+        ),
         caption,
         &["Subject"],
     );
     let occurs = |&&granularity: &&_| {
-        !analysis.having(&panel.all.subjects, &[(granularity, challenger)], metric).is_empty()
+        !analysis
+            .having(&panel.all.subjects, &[(granularity, challenger)], metric)
+            .is_empty()
     };
     let granularities: Vec<_> = analysis.granularities.iter().filter(occurs).collect();
     for granularity in &granularities {
-        let baselines = analysis.baselines(challenger).into_iter().map(|baseline| analysis.name(baseline));
+        let baselines = analysis
+            .baselines(challenger)
+            .into_iter()
+            .map(|baseline| analysis.name(baseline));
         table = table.group(capitalised(granularity.as_str()), baselines);
     }
     for pool in panel.pools() {
@@ -54,8 +86,13 @@ pub(crate) fn by_subject(analysis: &Analysis, panel: &Panel, challenger: usize, 
             .flat_map(|&&g| analysis.contests(&pool.subjects, g, challenger, metric))
             .collect();
         if contests.iter().any(Option::is_some) {
-            let values = contests.into_iter().map(|contest| contest.map_or(Value::Missing, Value::Contest));
-            table.push([Value::text(&pool.name)].into_iter().chain(values), pool.subjects.len() > 1);
+            let values = contests
+                .into_iter()
+                .map(|contest| contest.map_or(Value::Missing, Value::Contest));
+            table.push(
+                [Value::text(&pool.name)].into_iter().chain(values),
+                pool.subjects.len() > 1,
+            );
         }
     }
     table
@@ -72,15 +109,33 @@ pub(crate) fn counts(analysis: &Analysis, challenger: usize, metric: Metric) -> 
         caption,
         &["Subjects", "Granularity"],
     )
-    .group(format!("{name} against"), baselines.iter().map(|&baseline| analysis.name(baseline)));
+    .group(
+        format!("{name} against"),
+        baselines.iter().map(|&baseline| analysis.name(baseline)),
+    );
     let mut add = |labels: [&str; 2], verdicts: &[(usize, Verdict)], is_pooled| {
         let tally = |column| {
-            let count =
-                |verdict| verdicts.iter().filter(|&&found| found == (column, verdict)).count().to_string();
-            Value::Number([Verdict::Better, Verdict::Worse, Verdict::NoDifference].map(count).join(" / "))
+            let count = |verdict| {
+                verdicts
+                    .iter()
+                    .filter(|&&found| found == (column, verdict))
+                    .count()
+                    .to_string()
+            };
+            Value::Number(
+                [Verdict::Better, Verdict::Worse, Verdict::NoDifference]
+                    .map(count)
+                    .join(" / "),
+            )
         };
         if !verdicts.is_empty() {
-            table.push(labels.map(Value::text).into_iter().chain((0..baselines.len()).map(tally)), is_pooled);
+            table.push(
+                labels
+                    .map(Value::text)
+                    .into_iter()
+                    .chain((0..baselines.len()).map(tally)),
+                is_pooled,
+            );
         }
     };
     let mut all = Vec::new();
@@ -89,14 +144,22 @@ pub(crate) fn counts(analysis: &Analysis, challenger: usize, metric: Metric) -> 
         for &granularity in &analysis.granularities {
             let start = all.len();
             for &subject in &panel.all.subjects {
-                let contests =
-                    analysis.contests(&[subject], granularity, challenger, metric).into_iter().enumerate();
+                let contests = analysis
+                    .contests(&[subject], granularity, challenger, metric)
+                    .into_iter()
+                    .enumerate();
                 all.extend(
-                    contests.filter_map(|(column, contest)| Some((column, contest?.comparison.verdict()))),
+                    contests.filter_map(|(column, contest)| {
+                        Some((column, contest?.comparison.verdict()))
+                    }),
                 );
             }
             rows += usize::from(all.len() > start);
-            add([&panel.all.name, granularity.as_str()], &all[start..], false);
+            add(
+                [&panel.all.name, granularity.as_str()],
+                &all[start..],
+                false,
+            );
         }
         if rows > 1 {
             add([&panel.all.name, "all"], &all[panel_start..], true);

@@ -23,8 +23,14 @@ impl FromStr for Budget {
     type Err = String;
 
     fn from_str(text: &str) -> Result<Self, String> {
-        let Some(percent) = text.strip_suffix('%') else { return parse_duration(text).map(Self::Time) };
-        let percent = percent.trim().parse::<f64>().ok().filter(|&percent| percent > 0.0 && percent <= 100.0);
+        let Some(percent) = text.strip_suffix('%') else {
+            return parse_duration(text).map(Self::Time);
+        };
+        let percent = percent
+            .trim()
+            .parse::<f64>()
+            .ok()
+            .filter(|&percent| percent > 0.0 && percent <= 100.0);
         percent
             .map(|percent| Self::Share(percent / 100.0))
             .ok_or_else(|| format!("{text:?} is not a share above 0% and up to 100%"))
@@ -75,18 +81,21 @@ impl Gate {
     /// Asked once for each test, in order. The first is always let in: a run of no tests proves nothing.
     pub(super) fn admits(&self, tests: &[TestCase], test: TestId) -> bool {
         let mut owed = self.owed.lock().unwrap_or_else(PoisonError::into_inner);
-        let is_late = self.deadline.is_some_and(|deadline| Instant::now() >= deadline);
+        let is_late = self
+            .deadline
+            .is_some_and(|deadline| Instant::now() >= deadline);
         let is_prerequisite = || {
-            tests
-                .iter()
-                .zip(0..)
-                .any(|(other, id)| other.after.contains(&test) && !self.beyond.contains(&TestId::new(id)))
+            tests.iter().zip(0..).any(|(other, id)| {
+                other.after.contains(&test) && !self.beyond.contains(&TestId::new(id))
+            })
         };
-        let is_open =
-            !self.closed.load(SeqCst) && !is_late && (!self.beyond.contains(&test) || is_prerequisite());
+        let is_open = !self.closed.load(SeqCst)
+            && !is_late
+            && (!self.beyond.contains(&test) || is_prerequisite());
         let admitted = is_open || owed.as_ref().is_none_or(|owed| owed.contains(&test));
         if admitted {
-            owed.get_or_insert_default().extend(&tests[test.index()].needs);
+            owed.get_or_insert_default()
+                .extend(&tests[test.index()].needs);
         }
         admitted
     }

@@ -83,13 +83,20 @@ struct Run<'a> {
 pub(crate) fn execute(global: &Global, args: &Args) -> Result<ExitCode> {
     let project = Project::open(global)?;
     let interleave = args.interleave || Language::of(&project)? == Language::C;
-    let (in_suite, wanted, share) =
-        (project.suite_selection()?, args.tests.selection()?, Share::new(args.shard, args.plan.as_deref())?);
+    let (in_suite, wanted, share) = (
+        project.suite_selection()?,
+        args.tests.selection()?,
+        Share::new(args.shard, args.plan.as_deref())?,
+    );
     let is_wanted = |name: &str| in_suite.wants(name) && wanted.wants(name);
     let (store, _lock) = project.locked_store()?;
     let tree = project.scan()?;
     let name = store.snapshot_names()?.into_iter().next();
-    let stored = name.as_deref().map(|name| store.snapshot(name)).transpose()?.flatten();
+    let stored = name
+        .as_deref()
+        .map(|name| store.snapshot(name))
+        .transpose()?
+        .flatten();
     let is_unfinished = |stored: &StoredSnapshot| {
         stored
             .pending
@@ -99,10 +106,20 @@ pub(crate) fn execute(global: &Global, args: &Args) -> Result<ExitCode> {
     };
     let collects = args.collect || stored.as_ref().is_none_or(is_unfinished);
 
-    let built = language::build(&project, &tree, if collects { Build::Instrumented } else { Build::Plain })?;
+    let built = language::build(
+        &project,
+        &tree,
+        if collects {
+            Build::Instrumented
+        } else {
+            Build::Plain
+        },
+    )?;
     let tests = built.suite.tests();
-    let mut selected: Vec<TestId> =
-        (0..tests.len()).filter(|&test| is_wanted(&tests[test].name)).map(TestId::new).collect();
+    let mut selected: Vec<TestId> = (0..tests.len())
+        .filter(|&test| is_wanted(&tests[test].name))
+        .map(TestId::new)
+        .collect();
     if selected.is_empty() {
         return Err(none_selected(tests));
     }
@@ -117,16 +134,25 @@ pub(crate) fn execute(global: &Global, args: &Args) -> Result<ExitCode> {
     };
     let ranked = rank(&store, &tree, tests, &selected, &basis)?;
 
-    let request = Request { name: DEFAULT_SNAPSHOT, tests: &args.tests, full: false, shard: None };
+    let request = Request {
+        name: DEFAULT_SNAPSHOT,
+        tests: &args.tests,
+        full: false,
+        shard: None,
+    };
     let collection = collects
         .then(|| Collection::begin(&project, &store, &tree, &built, &request, &|_| true))
         .transpose()?;
     let mut report = Report::new(global, tests, &ranked, args.format);
-    Run { args, project: &project, store: &store, tree: &tree, built: &built, source }.test(
-        &ranked,
-        collection.as_ref(),
-        &mut report,
-    )?;
+    Run {
+        args,
+        project: &project,
+        store: &store,
+        tree: &tree,
+        built: &built,
+        source,
+    }
+    .test(&ranked, collection.as_ref(), &mut report)?;
     if let Some(path) = &args.write_plan {
         write_plan(path, report.durations())?;
     }
@@ -134,16 +160,40 @@ pub(crate) fn execute(global: &Global, args: &Args) -> Result<ExitCode> {
 }
 
 impl Run<'_> {
-    fn test(&self, ranked: &[Ranked], collection: Option<&Collection>, report: &mut Report) -> Result<()> {
-        let (tests, options) = (self.built.suite.tests(), self.project.run_options(&self.args.tests));
-        let order = with_dependencies(tests, &ranked.iter().map(|test| test.id).collect::<Vec<_>>());
+    fn test(
+        &self,
+        ranked: &[Ranked],
+        collection: Option<&Collection>,
+        report: &mut Report,
+    ) -> Result<()> {
+        let (tests, options) = (
+            self.built.suite.tests(),
+            self.project.run_options(&self.args.tests),
+        );
+        let order = with_dependencies(
+            tests,
+            &ranked.iter().map(|test| test.id).collect::<Vec<_>>(),
+        );
         let run = self.store.begin_run(self.source)?;
         let remember = |test: TestId, end: &TestEnd, flaky| {
-            self.store.put_result(run, &tests[test.index()].name, end.outcome, end.seconds, flaky)
+            self.store.put_result(
+                run,
+                &tests[test.index()].name,
+                end.outcome,
+                end.seconds,
+                flaky,
+            )
         };
 
-        let measuring = if collection.is_some() { ", and measuring their coverage" } else { "" };
-        Console.stage(&format!("Running {}{measuring}", counted(order.len(), "test")), Some(order.len()));
+        let measuring = if collection.is_some() {
+            ", and measuring their coverage"
+        } else {
+            ""
+        };
+        Console.stage(
+            &format!("Running {}{measuring}", counted(order.len(), "test")),
+            Some(order.len()),
+        );
         let (gate, started) = (Gate::new(self.args.budget, ranked), Instant::now());
         let ended = &|test, end: &TestEnd| {
             if self.args.fail_fast && end.outcome.is_failure() {
@@ -158,14 +208,23 @@ impl Run<'_> {
         let ran = self.built.run(
             &order,
             &options,
-            &Hooks { may_start: &|test| gate.admits(tests, test), ended, measured },
+            &Hooks {
+                may_start: &|test| gate.admits(tests, test),
+                ended,
+                measured,
+            },
         )?;
         let seconds = started.elapsed().as_secs_f64();
 
-        let failures = ran.iter().filter(|failure| failure.end.outcome == Outcome::Failed && ran.len() > 1);
+        let failures = ran
+            .iter()
+            .filter(|failure| failure.end.outcome == Outcome::Failed && ran.len() > 1);
         for Ran { test, end, .. } in failures.take(MOST_RETRIES) {
             Console.stage(&format!("Running {} alone", tests[test.index()].name), None);
-            if let Some(alone) = self.built.run_alone(self.tree, *test, &options, &|_, _, _| Ok(()))? {
+            if let Some(alone) = self
+                .built
+                .run_alone(self.tree, *test, &options, &|_, _, _| Ok(()))?
+            {
                 remember(*test, end, !alone.outcome.is_failure())?;
                 report.tried_alone(*test, alone.outcome.is_failure())?;
             }

@@ -51,15 +51,26 @@ struct JsonResult<'a> {
 }
 
 impl<'a> Report<'a> {
-    pub(super) fn new(global: &Global, tests: &'a [TestCase], ranked: &'a [Ranked], format: Format) -> Self {
+    pub(super) fn new(
+        global: &Global,
+        tests: &'a [TestCase],
+        ranked: &'a [Ranked],
+        format: Format,
+    ) -> Self {
         let folders = [
-            ("-C", Some(&global.directory).filter(|&folder| folder != Path::new("."))),
+            (
+                "-C",
+                Some(&global.directory).filter(|&folder| folder != Path::new(".")),
+            ),
             ("--state", global.state.as_ref()),
         ];
         let flags: String = folders
             .iter()
             .filter_map(|(flag, folder)| {
-                Some(format!(" {flag} {}", shell_quote(&(*folder)?.to_string_lossy())))
+                Some(format!(
+                    " {flag} {}",
+                    shell_quote(&(*folder)?.to_string_lossy())
+                ))
             })
             .collect();
         let reasons = ranked.iter().map(|test| (test.id, &*test.reason)).collect();
@@ -80,7 +91,10 @@ impl<'a> Report<'a> {
     }
 
     fn reason(&self, test: TestId) -> &'a str {
-        self.reasons.get(&test).copied().unwrap_or("another test needs it")
+        self.reasons
+            .get(&test)
+            .copied()
+            .unwrap_or("another test needs it")
     }
 
     /// With JSON on standard output, what is meant for people goes to standard error.
@@ -95,9 +109,15 @@ impl<'a> Report<'a> {
     pub(super) fn ended(&self, test: TestId, end: &TestEnd, elapsed: Duration) -> Result<()> {
         let name = self.name(test);
         if end.outcome.is_failure() {
-            let word = if end.outcome == Outcome::Timeout { "TIMEOUT" } else { "FAIL" };
-            let (pattern, output) =
-                (shell_quote(&format!("^{}$", regex::escape(name))), excerpt(&end.output));
+            let word = if end.outcome == Outcome::Timeout {
+                "TIMEOUT"
+            } else {
+                "FAIL"
+            };
+            let (pattern, output) = (
+                shell_quote(&format!("^{}$", regex::escape(name))),
+                excerpt(&end.output),
+            );
             let (elapsed, reason) = (elapsed.as_secs_f64(), self.reason(test));
             self.say(&format!(
                 "{word} {name} after {elapsed:.2} s ({reason})\n{output}  rerun: {} {pattern}",
@@ -110,13 +130,27 @@ impl<'a> Report<'a> {
 
     pub(super) fn tried_alone(&mut self, test: TestId, fails: bool) -> Result<()> {
         self.fails_alone.insert(test, fails);
-        let finding =
-            if fails { "also fails alone" } else { "passes alone: it depends on the order, or is flaky" };
+        let finding = if fails {
+            "also fails alone"
+        } else {
+            "passes alone: it depends on the order, or is flaky"
+        };
         self.say(&format!("{} {finding}", self.name(test)))
     }
 
     pub(super) fn ran(&mut self, ran: Vec<Ran>, seconds: f64) {
-        if let [Ran { test, end: TestEnd { outcome: Outcome::Failed, .. }, .. }] = ran[..] {
+        if let [
+            Ran {
+                test,
+                end:
+                    TestEnd {
+                        outcome: Outcome::Failed,
+                        ..
+                    },
+                ..
+            },
+        ] = ran[..]
+        {
             self.fails_alone.insert(test, true);
         }
         (self.ran, self.seconds) = (ran, seconds);
@@ -126,12 +160,17 @@ impl<'a> Report<'a> {
         self.ran
             .iter()
             .map(|ran| (self.name(ran.test), ran.end.seconds))
-            .chain(self.not_run().map(|test| (self.name(test.id), test.seconds)))
+            .chain(
+                self.not_run()
+                    .map(|test| (self.name(test.id), test.seconds)),
+            )
     }
 
     fn not_run(&self) -> impl Iterator<Item = &'a Ranked> + use<'a> {
         let ran: HashSet<TestId> = self.ran.iter().map(|ran| ran.test).collect();
-        self.ranked.iter().filter(move |test| !ran.contains(&test.id))
+        self.ranked
+            .iter()
+            .filter(move |test| !ran.contains(&test.id))
     }
 
     pub(super) fn finish(&self, junit: Option<&Path>, root: &Path) -> Result<ExitCode> {
@@ -154,24 +193,41 @@ impl<'a> Report<'a> {
                 }))
                 .collect();
             write_file(path, |out| {
-                junit::write(out, &root.file_name().unwrap_or_default().to_string_lossy(), &cases)
+                junit::write(
+                    out,
+                    &root.file_name().unwrap_or_default().to_string_lossy(),
+                    &cases,
+                )
             })?;
         }
         if self.format == Format::Json {
-            let results = self.ran.iter().map(|&Ran { test, ref end, .. }| JsonResult {
-                test: self.name(test),
-                outcome: end.outcome,
-                seconds: end.seconds,
-                reason: self.reason(test),
-                fails_alone: self.fails_alone.get(&test).copied(),
-            });
-            print_json(&Json { results: results.collect(), not_run })?;
+            let results = self
+                .ran
+                .iter()
+                .map(|&Ran { test, ref end, .. }| JsonResult {
+                    test: self.name(test),
+                    outcome: end.outcome,
+                    seconds: end.seconds,
+                    reason: self.reason(test),
+                    fails_alone: self.fails_alone.get(&test).copied(),
+                });
+            print_json(&Json {
+                results: results.collect(),
+                not_run,
+            })?;
         }
-        Ok(ExitCode::from(u8::from(self.ran.iter().any(|ran| ran.end.outcome.is_failure()))))
+        Ok(ExitCode::from(u8::from(
+            self.ran.iter().any(|ran| ran.end.outcome.is_failure()),
+        )))
     }
 
     fn summary(&self, not_run: usize) -> String {
-        let count = |outcome| self.ran.iter().filter(|ran| ran.end.outcome == outcome).count();
+        let count = |outcome| {
+            self.ran
+                .iter()
+                .filter(|ran| ran.end.outcome == outcome)
+                .count()
+        };
         let rare = [
             (count(Outcome::Timeout), "timed out"),
             (count(Outcome::Skipped), "skipped"),
@@ -182,27 +238,46 @@ impl<'a> Report<'a> {
             .filter(|(count, _)| *count > 0)
             .map(|(count, what)| format!(", {count} {what}"))
             .collect();
-        let (passed, failed, tests) =
-            (count(Outcome::Passed), count(Outcome::Failed), counted(self.ran.len() + not_run, "test"));
+        let (passed, failed, tests) = (
+            count(Outcome::Passed),
+            count(Outcome::Failed),
+            counted(self.ran.len() + not_run, "test"),
+        );
         let alone = match self.ran[..] {
             [Ran { test, .. }] if failed == 1 => {
                 format!("{} ran first, so it fails alone\n", self.name(test))
             }
             _ => String::new(),
         };
-        format!("{alone}{tests} in {:.2} s: {passed} passed, {failed} failed{rare}", self.seconds)
+        format!(
+            "{alone}{tests} in {:.2} s: {passed} passed, {failed} failed{rare}",
+            self.seconds
+        )
     }
 }
 
 fn excerpt(output: &str) -> String {
-    let shown = |line: &&str| format!("  | {}\n", line.chars().take(SHOWN_COLUMNS).collect::<String>());
+    let shown = |line: &&str| {
+        format!(
+            "  | {}\n",
+            line.chars().take(SHOWN_COLUMNS).collect::<String>()
+        )
+    };
     let lines: Vec<&str> = output.trim().lines().collect();
-    match lines.len().checked_sub(2 * SHOWN_LINES).filter(|&hidden| hidden > 0) {
+    match lines
+        .len()
+        .checked_sub(2 * SHOWN_LINES)
+        .filter(|&hidden| hidden > 0)
+    {
         None => lines.iter().map(shown).collect(),
         Some(hidden) => {
-            let (head, tail) =
-                (lines[..SHOWN_LINES].iter().map(shown), lines[SHOWN_LINES + hidden..].iter().map(shown));
-            head.chain([format!("  … {} …\n", counted(hidden, "more line"))]).chain(tail).collect()
+            let (head, tail) = (
+                lines[..SHOWN_LINES].iter().map(shown),
+                lines[SHOWN_LINES + hidden..].iter().map(shown),
+            );
+            head.chain([format!("  … {} …\n", counted(hidden, "more line"))])
+                .chain(tail)
+                .collect()
         }
     }
 }
