@@ -41,7 +41,7 @@ impl Project {
             .arg(project.root())
             .status();
         assert!(copied.unwrap().success());
-        foretest_process::remove_folder(&project.path(".foretest")).unwrap();
+        foretest_work_copy::remove_folder(&project.path(".foretest")).unwrap();
         project
     }
 

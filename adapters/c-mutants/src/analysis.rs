@@ -1,8 +1,9 @@
 //! A mutation analysis from start to end.
 
 use foretest_c_build::{CSettings, is_included};
-use foretest_process::{WorkCopy, can_confine_writes};
+use foretest_process::can_confine_writes;
 use foretest_suite::{Context, Error, MutantSink, MutationRequest, Progress, Result, Selection};
+use foretest_work_copy::WorkCopy;
 
 use crate::baseline::Baseline;
 use crate::mutation::all_mutations;

@@ -4,8 +4,9 @@ use std::collections::BTreeMap;
 use std::fs;
 use std::path::{Path, PathBuf};
 
-use foretest_process::{At, normalize, remove_folder, shell_quote};
+use foretest_process::{At, shell_quote};
 use foretest_suite::Result;
+use foretest_work_copy::{normalize, remove_folder};
 use serde::{Deserialize, Serialize};
 
 /// Options whose value is the next word.

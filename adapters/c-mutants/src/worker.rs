@@ -9,8 +9,9 @@ use std::time::{Duration, SystemTime};
 
 use foretest_c_build::{CProject, CSettings, Instrumentation, Verdict, c_string};
 use foretest_model::TestId;
-use foretest_process::{At, Backup, Limits, WorkCopy, confine_writes, on_threads, remove_folder};
+use foretest_process::{At, Limits, confine_writes, on_threads};
 use foretest_suite::{Context, Error, Result, Suite, with_dependencies};
+use foretest_work_copy::{Backup, WorkCopy, remove_folder};
 
 use crate::compile_log::CompileLog;
 

@@ -7,8 +7,9 @@ use std::fs;
 use std::os::unix::fs::symlink;
 use std::path::{Path, PathBuf};
 
-use foretest_process::{At, remove_folder};
+use foretest_process::At;
 use foretest_suite::Result;
+use foretest_work_copy::remove_folder;
 
 const TALLY: &str = "tally";
 

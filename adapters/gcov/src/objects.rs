@@ -7,8 +7,8 @@ use std::sync::{Mutex, PoisonError};
 use foretest_c_build::CProject;
 use foretest_formats::gcov::{Report, SourceReport};
 use foretest_model::{Covered, Granularity, PerGranularity, Unit, UnitId, Units};
-use foretest_process::WorkCopy;
 use foretest_suite::{Error, Result};
+use foretest_work_copy::WorkCopy;
 
 use crate::gcov::Gcov;
 

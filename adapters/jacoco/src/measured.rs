@@ -42,7 +42,7 @@ impl Measured {
         let folder = build.scratch.join("instrumented");
         let stamp = folder.join("stamp");
         if fs::read_to_string(&stamp).ok().as_ref() != Some(&build.stamp) {
-            foretest_process::remove_folder(&folder)?;
+            foretest_work_copy::remove_folder(&folder)?;
             instrument(&build, settings, &folder)?;
             fs::write(&stamp, &build.stamp).at(&stamp)?;
         }

@@ -6,8 +6,9 @@ use std::path::PathBuf;
 
 use foretest_java_build::{JavaBuild, JavaSettings, Module, wire};
 use foretest_model::{Mutant, MutantStatus, Outcome, TestId};
-use foretest_process::{At, can_confine_writes, remove_folder};
+use foretest_process::{At, can_confine_writes};
 use foretest_suite::{Context, Error, MutantSink, MutationRequest, Result, Suite};
+use foretest_work_copy::remove_folder;
 
 use crate::driver::{Driver, PIT};
 use crate::vocabulary;

@@ -4,8 +4,9 @@ use std::fs;
 use std::path::PathBuf;
 use std::time::SystemTime;
 
-use foretest_process::{At, WorkCopy, shell_quote};
+use foretest_process::{At, shell_quote};
 use foretest_suite::{Error, Result};
+use foretest_work_copy::WorkCopy;
 use regex::Regex;
 
 use crate::sources::{is_compiled_source, is_included};

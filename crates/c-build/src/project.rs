@@ -6,8 +6,9 @@ use std::sync::atomic::{AtomicBool, Ordering::SeqCst};
 use std::time::Duration;
 
 use foretest_model::{Outcome, TestId, Units};
-use foretest_process::{At, Command, Limits, WorkCopy};
+use foretest_process::{At, Command, Limits};
 use foretest_suite::{Context, Error, Observer, Result, RunOptions, Suite, TestCase};
+use foretest_work_copy::WorkCopy;
 
 use crate::compilers::Compilers;
 use crate::custom::Custom;

@@ -2,8 +2,8 @@
 
 use std::collections::BTreeSet;
 
-use foretest_process::WorkCopy;
 use foretest_suite::{Error, Result};
+use foretest_work_copy::WorkCopy;
 use globset::{GlobBuilder, GlobSet};
 
 const TEST_WORDS: [&str; 7] = [

@@ -87,7 +87,7 @@ impl Workshop {
     /// `path` from the root, if it lies within.
     pub(crate) fn relative(&self, path: &Path) -> Option<String> {
         Some(
-            foretest_process::normalize(path)
+            foretest_work_copy::normalize(path)
                 .strip_prefix(&self.root)
                 .ok()?
                 .to_string_lossy()

@@ -5,9 +5,9 @@ use std::time::Instant;
 
 use foretest_changes::{Carry, Changes, Version, carry_over, is_source};
 use foretest_model::{Coverage, Covered, Granularity, Outcome, Shard, Snapshot, Test, TestId};
-use foretest_process::Tree;
 use foretest_store::{Origin, Store, StoredSnapshot};
 use foretest_suite::{Build, Progress, TestCase, TestEnd, with_dependencies};
+use foretest_work_copy::Tree;
 
 use crate::args::TestArgs;
 use crate::failure::{Failure, Result};

@@ -3,8 +3,8 @@
 use foretest_jacoco::Measured;
 use foretest_java_build::JavaBuild;
 pub(crate) use foretest_java_build::JavaSettings;
-use foretest_process::{Tree, remove_folder};
 use foretest_suite::{Build, Context, MutantSink, MutationRequest, Suite};
+use foretest_work_copy::{Tree, remove_folder};
 
 use crate::failure::Result;
 use crate::progress::Console;

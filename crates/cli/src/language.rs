@@ -2,8 +2,8 @@
 
 use std::time::Instant;
 
-use foretest_process::{Tree, WorkCopy};
 use foretest_suite::{Build, Context, Progress, Suite};
+use foretest_work_copy::{Tree, WorkCopy};
 
 use crate::config::FILE_NAME;
 use crate::failure::{Failure, Result};
@@ -78,7 +78,7 @@ pub(crate) fn build(project: &Project, tree: &Tree, build: Build) -> Result<Buil
 
 /// Makes the next build of this kind start from nothing.
 pub(crate) fn discard(project: &Project, build: Build) -> Result<()> {
-    Ok(foretest_process::remove_folder(
+    Ok(foretest_work_copy::remove_folder(
         &project
             .work_folder()
             .join(copy_name(Language::of(project)?, build)),

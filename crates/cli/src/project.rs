@@ -4,9 +4,10 @@ use std::fs::{self, File, TryLockError};
 use std::path::{Path, PathBuf};
 use std::time::Duration;
 
-use foretest_process::{At, Tree, WorkCopy};
+use foretest_process::At;
 use foretest_store::{Store, StoredKills, StoredSnapshot};
 use foretest_suite::{Progress, RunOptions, Selection};
+use foretest_work_copy::{Tree, WorkCopy};
 
 use crate::args::{Global, TestArgs};
 use crate::cluster::{part, slurm};

@@ -2,10 +2,10 @@
 
 use foretest_changes::{Changes, Impact, Suspect, Version, impact};
 use foretest_model::{CoverageMatrix, Granularity, Outcome, Snapshot, Test, TestId};
-use foretest_process::Tree;
 use foretest_store::{PastResult, Store, StoredSnapshot};
 use foretest_suite::{Progress, TestCase};
 use foretest_triage::{Evidence, Flag, Ground, keep_classes_together, triage};
+use foretest_work_copy::Tree;
 
 use crate::failure::Result;
 use crate::inputs::kills_for_tests;

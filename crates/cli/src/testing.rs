@@ -4,8 +4,8 @@ use std::collections::HashMap;
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
 use foretest_model::{Coverage, Covered, TestId};
-use foretest_process::Tree;
 use foretest_suite::{Observer, RunOptions, TestEnd, with_dependencies};
+use foretest_work_copy::Tree;
 
 use crate::failure::{Result, through_adapter};
 use crate::language::Built;
@@ -36,7 +36,7 @@ struct Log {
 }
 
 struct Listener<'a> {
-    copy: &'a foretest_process::WorkCopy,
+    copy: &'a foretest_work_copy::WorkCopy,
     hooks: &'a Hooks<'a>,
     log: Mutex<Log>,
 }

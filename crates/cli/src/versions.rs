@@ -4,9 +4,10 @@ use std::collections::BTreeMap;
 use std::path::Path;
 
 use foretest_changes::{TestFiles, Version, is_significant};
-use foretest_process::{Command, Tree};
+use foretest_process::Command;
 use foretest_store::{Origin, Store};
 use foretest_suite::{Progress, TestCase};
+use foretest_work_copy::Tree;
 
 use crate::failure::{Failure, Result};
 use crate::progress::Console;

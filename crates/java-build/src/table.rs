@@ -136,7 +136,7 @@ fn libraries(
 pub(crate) fn expand_all(root: &Path, key: &str, patterns: &[String]) -> Result<Vec<PathBuf>> {
     let mut all = Vec::new();
     for pattern in patterns {
-        let path = foretest_process::normalize(&root.join(pattern));
+        let path = foretest_work_copy::normalize(&root.join(pattern));
         let name =
             glob(key, &path.file_name().unwrap_or_default().to_string_lossy())?.compile_matcher();
         let beside = fs::read_dir(path.with_file_name(""))

@@ -4,8 +4,9 @@ use std::ffi::OsString;
 use std::fs;
 use std::path::{Path, PathBuf};
 
-use foretest_process::{At, Command, find_program, remove_folder};
+use foretest_process::{At, Command, find_program};
 use foretest_suite::{Error, Result, build_step};
+use foretest_work_copy::remove_folder;
 
 use crate::{maven, wire};
 

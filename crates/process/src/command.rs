@@ -7,7 +7,8 @@ use std::os::unix::fs::PermissionsExt;
 use std::path::{Path, PathBuf};
 use std::time::Duration;
 
-use crate::{Error, Finished, Running};
+use crate::launch::Streams;
+use crate::{Daemons, Error, Finished, Running};
 
 /// Bounds for programs that may run wild.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -31,6 +32,8 @@ pub struct Command {
     pub(crate) env: BTreeMap<OsString, Option<OsString>>,
     pub(crate) timeout: Option<Duration>,
     pub(crate) limits: Option<Limits>,
+    pub(crate) log: Option<PathBuf>,
+    pub(crate) outlives_cancel: bool,
 }
 
 impl Command {
@@ -43,6 +46,8 @@ impl Command {
             env: BTreeMap::new(),
             timeout: None,
             limits: None,
+            log: None,
+            outlives_cancel: false,
         }
     }
 
@@ -105,19 +110,41 @@ impl Command {
         self
     }
 
+    /// Also writes its output to this file, however long. Standard output that is kept apart stays out.
+    pub fn log_to(mut self, file: impl AsRef<Path>) -> Self {
+        self.log = Some(file.as_ref().to_owned());
+        self
+    }
+
+    /// Exempts it from [`crate::cancel_commands`]: for a server that is kept warm between runs.
+    pub fn outlive_cancel(mut self) -> Self {
+        self.outlives_cancel = true;
+        self
+    }
+
+    /// The folder that it runs in, if not foretest's own.
+    pub fn folder(&self) -> Option<&Path> {
+        self.dir.as_deref()
+    }
+
+    /// As [`Self::run`], but what it starts lives on until the [`Daemons`] are dropped.
+    pub fn run_keeping_daemons(&self) -> Result<(Finished, Daemons), Error> {
+        Running::start(self, Streams::Joined)?.wait_keeping_daemons()
+    }
+
     /// Runs it to its end, keeping the start and the end of both output streams as one text.
     pub fn run(&self) -> Result<Finished, Error> {
-        Running::start(self, false, false)?.wait()
+        Running::start(self, Streams::Joined)?.wait()
     }
 
     /// Runs it to its end, keeping standard output whole and apart: for tools whose answer is parsed.
     pub fn read(&self) -> Result<Finished, Error> {
-        Running::start(self, true, false)?.wait()
+        Running::start(self, Streams::Apart)?.wait()
     }
 
     /// Starts it with pipes to its standard input and output, for a dialogue.
     pub fn start(&self) -> Result<Running, Error> {
-        Running::start(self, true, true)
+        Running::start(self, Streams::Dialogue)
     }
 }
 

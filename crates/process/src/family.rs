@@ -19,6 +19,7 @@ pub(crate) struct Family {
     pub(crate) leader: Option<Pid>,
     /// The start of the mark's value.
     pub(crate) mark: String,
+    pub(crate) outlives_cancel: bool,
 }
 
 pub(crate) struct Member {

@@ -1,9 +1,11 @@
 //! A started command: waiting for it, reading its output, and holding it to its bounds.
 
 use std::ffi::OsString;
-use std::io::{self, PipeReader, Read};
+use std::fs::File;
+use std::io::{self, PipeReader, PipeWriter, Read, Write};
+use std::os::fd::OwnedFd;
 use std::os::unix::process::ExitStatusExt;
-use std::process::{Child, ChildStdin, Stdio};
+use std::process::{ChildStdin, ExitStatus};
 use std::sync::mpsc;
 use std::time::{Duration, Instant};
 
@@ -11,9 +13,9 @@ use rustix::event::{PollFd, PollFlags, Timespec, poll};
 use rustix::process::{Pid, WaitId, WaitIdOptions, waitid};
 
 use crate::capture::Capture;
-use crate::command::find_on;
-use crate::family::{Family, MARK};
-use crate::{Command, Error, Limits, interrupt};
+use crate::family::Family;
+use crate::launch::{self, Streams};
+use crate::{At, Command, Error, Limits, interrupt};
 
 /// How often a command's processes are added up against its limits. The kernel bounds each process,
 /// but not their sum, nor their number for root.
@@ -27,6 +29,26 @@ pub enum Ending {
     TimedOut,
     /// Too much memory or too many processes.
     OverLimit,
+}
+
+impl Ending {
+    fn of(status: ExitStatus) -> Self {
+        status.code().map_or_else(
+            || Self::Signalled(status.signal().unwrap_or(0)),
+            Self::Exited,
+        )
+    }
+}
+
+impl std::fmt::Display for Ending {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        match self {
+            Self::Exited(code) => write!(f, "exit code {code}"),
+            Self::Signalled(signal) => write!(f, "signal {signal}"),
+            Self::TimedOut => f.write_str("out of time"),
+            Self::OverLimit => f.write_str("over a limit"),
+        }
+    }
 }
 
 #[derive(Debug)]
@@ -54,7 +76,10 @@ impl Finished {
 /// A command under way. Dropping it ends all its processes.
 pub struct Running {
     command: Command,
-    child: Child,
+    child: duct::Handle,
+    stdin: Option<PipeWriter>,
+    /// Gets all that `output` is offered.
+    log: Option<File>,
     family: Family,
     started: Instant,
     /// Closes when the child has ended, at the time that `ended` then holds.
@@ -66,53 +91,49 @@ pub struct Running {
     stdout: Vec<u8>,
 }
 
+/// The processes that a command left running. They end when this is dropped.
+pub struct Daemons {
+    _command: Running,
+}
+
 impl Running {
-    pub(crate) fn start(command: &Command, apart: bool, dialogue: bool) -> Result<Self, Error> {
-        let words = launch_words(command)?;
-        Self::spawn(command, &words, apart, dialogue).map_err(|source| spawn_error(command, source))
+    pub(crate) fn start(command: &Command, streams: Streams) -> Result<Self, Error> {
+        let words = launch::words(command)?;
+        let log = command
+            .log
+            .as_ref()
+            .map(|path| File::create(path).at(path))
+            .transpose()?;
+        Self::spawn(command, &words, streams, log).map_err(|source| spawn_error(command, source))
     }
 
     fn spawn(
         command: &Command,
         words: &[OsString],
-        apart: bool,
-        dialogue: bool,
+        streams: Streams,
+        log: Option<File>,
     ) -> io::Result<Self> {
-        let mut process = std::process::Command::new(&words[0]);
-        process.args(&words[1..]);
-        if let Some(dir) = &command.dir {
-            process.current_dir(dir).env("PWD", dir);
-        }
-        for (name, value) in &command.env {
-            match value {
-                Some(value) => process.env(name, value),
-                None => process.env_remove(name),
-            };
-        }
         let mark = interrupt::new_mark();
-        let (stderr, stderr_end) = io::pipe()?;
-        let (stdout, stdout_end) = match apart {
-            true => io::pipe().map(|(ours, theirs)| (Some(ours), theirs))?,
-            false => (None, stderr_end.try_clone()?),
-        };
-        process
-            .env(MARK, &mark)
-            .stdout(stdout_end)
-            .stderr(stderr_end);
-        process.stdin(if dialogue {
-            Stdio::piped()
-        } else {
-            Stdio::null()
-        });
+        let (expression, pipes) = launch::expression(command, words, &mark, streams)?;
         let (exit, exit_end) = io::pipe()?;
 
         let mut live = interrupt::live();
+        interrupt::check_not_cancelled(command)?;
         let started = Instant::now();
-        let child = process.spawn()?;
-        let leader = Pid::from_child(&child);
+        let child = {
+            let _lock = foretest_system::fork_lock();
+            expression.start()?
+        };
+        drop(expression);
+        let pid = child
+            .pids()
+            .first()
+            .and_then(|&pid| Pid::from_raw(pid as i32));
+        let leader = pid.ok_or_else(|| io::Error::other("it has no process id"))?;
         let family = Family {
             leader: Some(leader),
             mark,
+            outlives_cancel: command.outlives_cancel,
         };
         live.push(family.clone());
         drop(live);
@@ -125,15 +146,16 @@ impl Running {
             let _ = report.send(Instant::now());
             drop(exit_end);
         });
-        let (command, streams) = (command.clone(), [Some(stderr), stdout]);
         Ok(Self {
-            command,
+            command: command.clone(),
             child,
+            stdin: pipes.stdin,
+            log,
             family,
             started,
             exit,
             ended,
-            streams,
+            streams: [Some(pipes.stderr), pipes.stdout],
             output: Capture::default(),
             stdout: Vec::new(),
         })
@@ -142,7 +164,8 @@ impl Running {
     /// The pipes of a dialogue, once. Standard error is read only by [`Self::wait`], so a talkative
     /// program needs that called on another thread, or its messages sent to a file.
     pub fn take_pipes(&mut self) -> Option<(ChildStdin, PipeReader)> {
-        self.child.stdin.take().zip(self.streams[1].take())
+        let stdin = self.stdin.take().map(OwnedFd::from).map(ChildStdin::from);
+        stdin.zip(self.streams[1].take())
     }
 
     /// A function that ends all its processes, from any thread.
@@ -158,39 +181,63 @@ impl Running {
 
     /// Waits until the command ends or passes a bound, then ends whatever it left behind.
     pub fn wait(mut self) -> Result<Finished, Error> {
-        self.finish()
-            .map_err(|source| spawn_error(&self.command, source))
+        self.finish(Self::reap)
     }
 
-    fn finish(&mut self) -> io::Result<Finished> {
+    /// Waits likewise, but leaves what the command started running, unless it passed a bound.
+    pub(crate) fn wait_keeping_daemons(mut self) -> Result<(Finished, Daemons), Error> {
+        let finished = self.finish(Self::peek_ending)?;
+        // A daemon that prints must find its pipe open and never full.
+        for mut pipe in self.streams.iter_mut().filter_map(Option::take) {
+            std::thread::spawn(move || io::copy(&mut pipe, &mut io::sink()));
+        }
+        Ok((finished, Daemons { _command: self }))
+    }
+
+    fn finish(
+        &mut self,
+        own_ending: fn(&mut Self) -> io::Result<Ending>,
+    ) -> Result<Finished, Error> {
+        let finished = self
+            .collect(own_ending)
+            .map_err(|source| spawn_error(&self.command, source))?;
+        let folder = self.command.dir.as_deref().unwrap_or(".".as_ref());
+        tracing::info!(
+            "ran `{}` in {}: {} after {:.3} s",
+            self.command,
+            folder.display(),
+            finished.ending,
+            finished.elapsed.as_secs_f64()
+        );
+        Ok(finished)
+    }
+
+    fn collect(&mut self, own_ending: fn(&mut Self) -> io::Result<Ending>) -> io::Result<Finished> {
+        self.stdin = None;
         let breach = self.watch()?;
         let elapsed = self.ended.try_recv().unwrap_or_else(|_| Instant::now()) - self.started;
         let cpu = self.family.leader_cpu();
-        let status = self.reap()?;
+        let ending = match breach {
+            Some(breach) => self.reap().map(|_| breach)?,
+            None => own_ending(self)?,
+        };
+        interrupt::check_not_cancelled(&self.command)?;
         // A process that escaped may hold the pipes open, so take only what they can hold.
         for _ in 0..32 {
             if !self.pump(Some(Duration::ZERO))?.read {
                 break;
             }
         }
-        let own = status.code().map_or_else(
-            || Ending::Signalled(status.signal().unwrap_or(0)),
-            Ending::Exited,
-        );
-        let (output, stdout) = (
-            std::mem::take(&mut self.output).into_text(),
-            std::mem::take(&mut self.stdout),
-        );
         Ok(Finished {
-            ending: breach.unwrap_or(own),
+            ending,
             elapsed,
             cpu,
-            output,
-            stdout,
+            output: std::mem::take(&mut self.output).into_text(),
+            stdout: std::mem::take(&mut self.stdout),
         })
     }
 
-    fn reap(&mut self) -> io::Result<std::process::ExitStatus> {
+    fn reap(&mut self) -> io::Result<Ending> {
         let running = interrupt::live().contains(&self.family);
         if running {
             self.family.end();
@@ -198,7 +245,23 @@ impl Running {
             let _ = self.child.kill();
             interrupt::live().retain(|family| *family != self.family);
         }
-        self.child.wait()
+        Ok(Ending::of(self.child.wait()?.status))
+    }
+
+    /// How the child ended. It stays a zombie, which keeps its session's id from being reused.
+    fn peek_ending(&mut self) -> io::Result<Ending> {
+        // Blocks for good after an interrupt, as `reap` does.
+        drop(interrupt::live());
+        let options = WaitIdOptions::EXITED | WaitIdOptions::NOWAIT;
+        let status = self
+            .family
+            .leader
+            .map(|leader| waitid(WaitId::Pid(leader), options))
+            .transpose()?
+            .flatten();
+        let status = status.ok_or_else(|| io::Error::other("it has not ended"))?;
+        let signal = Ending::Signalled(status.terminating_signal().unwrap_or(0));
+        Ok(status.exit_status().map_or(signal, Ending::Exited))
     }
 
     /// Returns the bound that the command passed, or `None` once it has ended by itself.
@@ -270,7 +333,12 @@ impl Running {
                 read = true;
                 match (pipe.read(&mut buffer)?, index) {
                     (0, _) => *stream = None,
-                    (length, 0) => self.output.push(&buffer[..length]),
+                    (length, 0) => {
+                        self.output.push(&buffer[..length]);
+                        self.log
+                            .iter_mut()
+                            .try_for_each(|log| log.write_all(&buffer[..length]))?;
+                    }
                     (length, _) => self.stdout.extend(&buffer[..length]),
                 }
             }
@@ -298,43 +366,4 @@ fn spawn_error(command: &Command, source: io::Error) -> Error {
         program: command.program.to_string_lossy().into_owned(),
         source,
     }
-}
-
-/// The command behind util-linux's `setsid` and `prlimit`, which each set one thing and then become it.
-fn launch_words(command: &Command) -> Result<Vec<OsString>, Error> {
-    let missing = |program: &str| Error::NotFound {
-        program: program.to_owned(),
-    };
-    let launcher = |name: &str| {
-        let found =
-            crate::find_program(name).or_else(|| find_on("/usr/bin:/bin".as_ref(), name.as_ref()));
-        found.map(OsString::from).ok_or_else(|| missing(name))
-    };
-    let path = command.var("PATH").unwrap_or_default();
-    if !command.program.as_encoded_bytes().contains(&b'/')
-        && find_on(&path, &command.program).is_none()
-    {
-        return Err(missing(&command.program.to_string_lossy()));
-    }
-    let mut words = vec![launcher("setsid")?];
-    if let Some(limits) = command.limits {
-        use rustix::process::{Resource, getrlimit};
-        let within = |resource, limit: u64| {
-            getrlimit(resource)
-                .maximum
-                .map_or(limit, |hard| hard.min(limit))
-        };
-        words.push(launcher("prlimit")?);
-        words.push(format!("--data={}", within(Resource::Data, limits.memory)).into());
-        words.push(format!("--fsize={}", within(Resource::Fsize, limits.file_size)).into());
-        words.push("--core=0".into());
-        // The audit ends it sooner; this stops a spinning process whose foretest was killed.
-        if let Some(timeout) = command.timeout {
-            let seconds = timeout.as_secs().saturating_mul(4).saturating_add(10);
-            words.push(format!("--cpu={}", within(Resource::Cpu, seconds)).into());
-        }
-    }
-    words.extend(["--".into(), command.program.clone()]);
-    words.extend(command.args.iter().cloned());
-    Ok(words)
 }

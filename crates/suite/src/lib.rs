@@ -1,15 +1,21 @@
-//! What the commands ask of a project in any language. Adapters implement it; the CLI drives it.
+//! What the commands ask of a project in any language. Adapters implement it; the engine drives it.
 
 mod dependencies;
 mod error;
+mod key;
 mod mutation;
 mod progress;
 mod selection;
+mod step;
 mod testing;
 
 pub use dependencies::with_dependencies;
-pub use error::{Error, Result, build_step};
+pub use error::{Error, ProjectError, ProjectResult, Result};
+pub use key::{Key, KeyText};
 pub use mutation::{MutantSink, MutationRequest};
 pub use progress::Progress;
 pub use selection::Selection;
-pub use testing::{Build, Context, Observer, RunOptions, Suite, TestCase, TestEnd};
+pub use step::{FailedStep, build_step, run_step};
+pub use testing::{
+    Build, Context, EarlySuite, Observer, OwnRun, RunOptions, Suite, TestCase, TestEnd,
+};

@@ -1,13 +1,14 @@
 //! A built project: its tests, its units, and running the tests in a given order.
 
 use std::collections::BTreeMap;
+use std::ffi::OsString;
 use std::path::Path;
 use std::time::Duration;
 
 use foretest_model::{Coverage, Covered, Outcome, TestId, Units};
-use foretest_process::WorkCopy;
+use foretest_work_copy::WorkCopy;
 
-use crate::{Progress, Result, Selection};
+use crate::{Progress, ProjectResult, Result, Selection};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Build {
@@ -67,6 +68,24 @@ pub trait Observer: Sync {
     fn ended(&self, test: TestId, end: TestEnd) -> Result<()>;
     /// In an instrumented build, called once for each test some time after `ended`.
     fn measured(&self, test: TestId, coverage: Coverage<Covered>) -> Result<()>;
+
+    /// Called when a test really begins, by a runner that asks `may_start` well ahead of that.
+    fn began(&self, _test: TestId) {}
+
+    /// Whether the test is known to clash with others, so that nothing may run beside it.
+    fn must_run_alone(&self, _test: TestId) -> bool {
+        false
+    }
+
+    /// Variables that record which files a test reads; empty if that is not wanted. `LD_PRELOAD`
+    /// among them goes after any that the test has itself.
+    ///
+    /// A process that runs many tests asks once, with `None`. If it gets any, it tells what it is
+    /// about to do by looking for a file that does not exist: `/.foretest/test/N` before the test
+    /// with that [`TestId`], and `/.foretest/class/N` before set-up or tear-down of that test's class.
+    fn read_recording(&self, _test: Option<TestId>) -> Vec<(OsString, OsString)> {
+        Vec::new()
+    }
 }
 
 pub trait Suite {
@@ -78,4 +97,44 @@ pub trait Suite {
     fn tools(&self) -> BTreeMap<String, String>;
     /// Starts these tests in this order, which already honours `after` and `needs`. May be called again.
     fn run(&self, order: &[TestId], options: &RunOptions, observer: &dyn Observer) -> Result<()>;
+
+    /// For a case, which is named `TEST::CASE`, the name of the test that it is a part of. A test
+    /// that is split is in [`Self::tests`] only through its cases, which stand together.
+    fn parent(&self, _case: TestId) -> Option<&str> {
+        None
+    }
+
+    /// Whether the project's own command runs tests side by side, so that a clash is the project's.
+    fn own_command_is_parallel(&self) -> bool {
+        false
+    }
+
+    /// What the test took under the project's own command, if that left a record in the user's tree.
+    fn own_duration(&self, _test: TestId) -> Option<Duration> {
+        None
+    }
+}
+
+/// A project whose build is not up to date, but whose tests are known from the last one. It brings
+/// a failure forward; the whole build still follows before a run is green.
+pub trait EarlySuite: Suite {
+    /// Builds what the first tests of `order` need, and returns those that can run now, in that
+    /// order. It is asked again for the rest, until it returns none. The error is one that the whole
+    /// build would give too: in doubt, it returns none.
+    fn prepare(&self, order: &[TestId]) -> ProjectResult<Vec<TestId>>;
+
+    /// Asked after the whole build: of the tests that `ran`, those that it would have run the same.
+    fn confirmed(&self, ran: &[TestId]) -> Vec<TestId>;
+}
+
+/// What the project's own test command did.
+#[derive(Clone, Debug)]
+pub struct OwnRun {
+    /// As the user would type it.
+    pub command: String,
+    pub passed: bool,
+    /// Its tests under foretest's names, never split into cases. `None` if it reports only a verdict.
+    pub tests: Option<BTreeMap<String, Outcome>>,
+    /// All that it printed.
+    pub log: std::path::PathBuf,
 }

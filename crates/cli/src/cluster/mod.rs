@@ -8,8 +8,9 @@ use std::num::NonZeroU16;
 use std::path::Path;
 
 use foretest_model::Shard;
-use foretest_process::{At, remove_folder};
+use foretest_process::At;
 use foretest_store::Store;
+use foretest_work_copy::remove_folder;
 
 use crate::args::Global;
 use crate::failure::Result;

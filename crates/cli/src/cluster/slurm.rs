@@ -7,8 +7,9 @@ use std::path::{Path, PathBuf};
 use std::time::{Duration, Instant};
 
 use foretest_model::Shard;
-use foretest_process::{At, Command, find_program, remove_folder, run_on_interrupt};
+use foretest_process::{At, Command, find_program, run_on_interrupt};
 use foretest_suite::Progress;
+use foretest_work_copy::remove_folder;
 
 use super::{ranges, spoken};
 use crate::failure::{Failure, Result};

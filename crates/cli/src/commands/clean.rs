@@ -1,7 +1,8 @@
 //! `foretest clean`.
 
-use foretest_process::{At, remove_folder};
+use foretest_process::At;
 use foretest_store::Store;
+use foretest_work_copy::remove_folder;
 
 use super::status::{bytes_in, megabytes};
 use crate::args::{Format, Global};

@@ -5,9 +5,9 @@ use std::num::NonZeroUsize;
 
 use foretest_c_mutants::Way;
 use foretest_model::{Mutant, MutantStatus, Outcome, Shard};
-use foretest_process::Tree;
 use foretest_store::{Store, StoredSnapshot};
 use foretest_suite::{MutantSink, MutationRequest};
+use foretest_work_copy::Tree;
 
 use crate::args::{Format, Global, TestArgs};
 use crate::cluster::part::{PartArgs, Work};

@@ -8,9 +8,9 @@ use std::process::ExitCode;
 use std::time::Instant;
 
 use foretest_model::{Outcome, Shard, TestId};
-use foretest_process::Tree;
 use foretest_store::{Store, StoredSnapshot};
 use foretest_suite::{Build, Progress, TestEnd, with_dependencies};
+use foretest_work_copy::Tree;
 
 use self::budget::{Budget, Gate};
 use self::report::Report;

@@ -39,6 +39,13 @@ pub struct WorkCopy {
     pub files: BTreeSet<String>,
     /// Changes whenever a file of the project does.
     pub fingerprint: String,
+    /// The root of the user's own tree, which is only read.
+    pub original: PathBuf,
+    /// With `--build-dir`, the user's own build. `root` is then the user's tree, and no copy.
+    pub build_dir: Option<PathBuf>,
+    /// Changes whenever a file or a folder comes or goes. A build that was configured under another
+    /// value must be configured again.
+    pub layout: String,
 }
 
 impl WorkCopy {
@@ -80,6 +87,11 @@ impl WorkCopy {
             updated: Vec::new(),
             files: files.keys().cloned().collect(),
             fingerprint,
+            original: tree.root.clone(),
+            build_dir: None,
+            layout: blake3::hash(format!("{:?}", files.keys()).as_bytes())
+                .to_hex()
+                .to_string(),
         };
         copy.discard_test_effects()?;
         remove_any(&copy.checkpoint_file())?;

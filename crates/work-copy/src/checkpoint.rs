@@ -129,9 +129,7 @@ fn duplicate(from: &Path, to: &Path) -> Result<(), Error> {
             .and_then(|target| symlink(target, to))
             .at(to)
     } else if meta.is_file() {
-        // A child that another thread forks meanwhile could hold the file open for writing, and so keep
-        // it from being executed. Commands start under this lock.
-        let _no_forks = crate::interrupt::live();
+        let _no_forks = foretest_system::fork_lock();
         fs::copy(from, to)
             .and_then(|_| fs::File::open(to)?.set_modified(meta.modified()?))
             .at(to)
