@@ -1,6 +1,7 @@
 //! End-to-end tests, through the binary and the real tools. One file a behaviour.
 
 mod build_systems;
+mod c_builds;
 mod c_coverage;
 mod c_mutants;
 mod c_project;
@@ -22,9 +23,12 @@ mod java_refresh;
 mod java_subject;
 mod java_surefire;
 mod java_table;
+mod jvm;
 mod limits;
+mod measuring;
 mod project;
 mod released_store;
+mod research;
 mod run_in_ci;
 mod run_order;
 mod shards;

@@ -1,0 +1,1 @@
+//! C build systems, their runners and test frameworks. One file a behaviour.

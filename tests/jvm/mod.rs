@@ -1,0 +1,1 @@
+//! Maven, Gradle and the test frameworks of the JVM. One file a behaviour.

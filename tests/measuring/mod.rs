@@ -1,0 +1,1 @@
+//! Coverage and mutants. One file a behaviour.

@@ -1,0 +1,1 @@
+//! Researchers' files, and the study. One file a behaviour.
