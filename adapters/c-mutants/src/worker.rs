@@ -78,7 +78,7 @@ impl<'a> Worker<'a> {
             file_size: limits.file_size.max(1 << 30),
             processes: 1024,
         };
-        project.restrain(for_builds, BUILD_TIME, &copy.scratch.join("tmp"));
+        project.limit_builds(for_builds, BUILD_TIME, &copy.scratch.join("tmp"));
         let backups = vec![Backup::take(&copy.root, &copy.home().join("original"))?];
         let worker = Self {
             copy,

@@ -14,8 +14,8 @@ use foretest_process::{Command, on_threads};
 use foretest_suite::{Error, Result};
 use regex::Regex;
 
-use crate::test_command::{Judge, Listed, Rules};
-use crate::workshop::{Driver, Workshop};
+use crate::context::{BuildContext, Driver};
+use crate::test_command::{Listed, Protocol, Rules};
 
 /// Prints a line for each question, and then the environment of a recipe.
 const QUERY: &str = "--eval=foretest-query: ; @$(info foretest-answer)$(info $(SUBDIRS))$(info $(TESTS))$(info $(TEST_LOGS))\
@@ -49,30 +49,30 @@ struct Folder {
 }
 
 impl Driver for Automake {
-    fn configure(&self, shop: &Workshop) -> Result<()> {
-        if !shop.root.join("configure").exists() {
-            shop.configure(&shop.command("autoreconf").arg("-fi"))?;
+    fn configure(&self, build: &BuildContext) -> Result<()> {
+        if !build.root.join("configure").exists() {
+            build.configure(&build.command("autoreconf").arg("-fi"))?;
         }
-        let configure = shop
+        let configure = build
             .command("/bin/sh")
             .arg("./configure")
-            .args(&shop.settings.configure_args);
+            .args(&build.settings.configure_args);
         // Some configure scripts refuse root, whom containers and CI jobs often are.
-        shop.configure(&configure.env("FORCE_UNSAFE_CONFIGURE", "1"))
+        build.configure(&configure.env("FORCE_UNSAFE_CONFIGURE", "1"))
     }
 
-    fn build(&self, shop: &Workshop) -> Result<()> {
-        shop.compile(&shop.command("make").arg(format!("-j{}", shop.jobs)))
+    fn build(&self, build: &BuildContext) -> Result<()> {
+        build.compile(&build.command("make").arg(format!("-j{}", build.jobs)))
     }
 
-    fn build_tests(&self, shop: &Workshop) -> Result<()> {
-        let folders = read_folders(shop, &shop.root)?;
-        for folder in folders.iter().filter(|folder| folder.is_wanted(shop)) {
+    fn build_tests(&self, build: &BuildContext) -> Result<()> {
+        let folders = read_folders(build, &build.root)?;
+        for folder in folders.iter().filter(|folder| folder.is_wanted(build)) {
             let targets: Vec<&String> = folder.check_targets.iter().chain(&folder.tests).collect();
             if !targets.is_empty() {
-                shop.compile(
-                    &make(shop, &folder.path)
-                        .arg(format!("-j{}", shop.jobs))
+                build.compile(
+                    &make(build, &folder.path)
+                        .arg(format!("-j{}", build.jobs))
                         .arg("--")
                         .args(targets),
                 )?;
@@ -82,33 +82,33 @@ impl Driver for Automake {
         Ok(())
     }
 
-    fn list(&self, shop: &Workshop) -> Result<Vec<Listed>> {
+    fn list(&self, build: &BuildContext) -> Result<Vec<Listed>> {
         let known = self
             .folders
             .lock()
             .unwrap_or_else(PoisonError::into_inner)
             .take();
         let mut tests = Vec::new();
-        for folder in known.map_or_else(|| read_folders(shop, &shop.root), Ok)? {
+        for folder in known.map_or_else(|| read_folders(build, &build.root), Ok)? {
             if folder.logs.is_empty() {
                 tests.extend(
                     folder
                         .tests
                         .iter()
-                        .map(|test| folder.serial_test(shop, test)),
+                        .map(|test| folder.serial_test(build, test)),
                 );
-            } else if folder.is_wanted(shop) {
-                tests.extend(folder.parallel_tests(shop)?);
+            } else if folder.is_wanted(build) {
+                tests.extend(folder.parallel_tests(build)?);
             }
-            tests.extend(folder.local_check(shop));
+            tests.extend(folder.local_check(build));
         }
         Ok(tests)
     }
 }
 
 /// make on Automake's own Makefile, past any maintainer's GNUmakefile.
-fn make(shop: &Workshop, folder: &Path) -> Command {
-    let make = shop.command("make").dir(folder);
+fn make(build: &BuildContext, folder: &Path) -> Command {
+    let make = build.command("make").dir(folder);
     if folder.join("Makefile").exists() {
         make.args(["-f", "Makefile"])
     } else {
@@ -117,9 +117,9 @@ fn make(shop: &Workshop, folder: &Path) -> Command {
 }
 
 /// The folder and those below it, in the order of `make check`.
-fn read_folders(shop: &Workshop, path: &Path) -> Result<Vec<Folder>> {
-    let printed = shop
-        .ask(&make(shop, path).args(["-s", QUERY, "foretest-query"]))?
+fn read_folders(build: &BuildContext, path: &Path) -> Result<Vec<Folder>> {
+    let printed = build
+        .ask(&make(build, path).args(["-s", QUERY, "foretest-query"]))?
         .stdout;
     let start = printed
         .windows(16)
@@ -166,9 +166,9 @@ fn read_folders(shop: &Workshop, path: &Path) -> Result<Vec<Folder>> {
     };
     subfolders.retain(|subfolder| subfolder == "." || is_managed(subfolder));
     let mut folders = Vec::new();
-    for batch in subfolders.chunks(shop.jobs.max(1)) {
+    for batch in subfolders.chunks(build.jobs.max(1)) {
         let read = |subfolder: &String| {
-            (subfolder != ".").then(|| read_folders(shop, &path.join(subfolder)))
+            (subfolder != ".").then(|| read_folders(build, &path.join(subfolder)))
         };
         for below in on_threads(batch, read) {
             match below {
@@ -181,8 +181,9 @@ fn read_folders(shop: &Workshop, path: &Path) -> Result<Vec<Folder>> {
 }
 
 impl Folder {
-    fn name(&self, shop: &Workshop, test: &str) -> String {
-        shop.relative(&self.path.join(test))
+    fn name(&self, build: &BuildContext, test: &str) -> String {
+        build
+            .relative(&self.path.join(test))
             .unwrap_or_else(|| test.to_owned())
     }
 
@@ -195,23 +196,23 @@ impl Folder {
         listed.mentions = vec![self.path.join(test)];
     }
 
-    fn is_wanted(&self, shop: &Workshop) -> bool {
+    fn is_wanted(&self, build: &BuildContext) -> bool {
         self.tests.is_empty()
             || self
                 .tests
                 .iter()
-                .any(|test| shop.selection.wants(&self.name(shop, test)))
+                .any(|test| build.selection.wants(&self.name(build, test)))
     }
 
-    fn parallel_tests(&self, shop: &Workshop) -> Result<Vec<Listed>> {
+    fn parallel_tests(&self, build: &BuildContext) -> Result<Vec<Listed>> {
         for log in &self.logs {
             let _ = fs::remove_file(self.path.join(log));
         }
-        let dry_run = make(shop, &self.path)
+        let dry_run = make(build, &self.path)
             .args(["-snp", "--trace", "--"])
             .args(&self.logs)
             .env("LC_ALL", "C");
-        let printed = shop.ask(&dry_run)?.stdout_text();
+        let printed = build.ask(&dry_run)?.stdout_text();
         let (trace, database) = printed
             .split_once("\n# Make data base")
             .unwrap_or((&printed, ""));
@@ -247,23 +248,23 @@ impl Folder {
                 let folder = self.path.display();
                 Error::Build(format!("make in {folder} shows no recipe for {log}. Give `list-tests` and `run-test` in foretest.toml"))
             })?;
-            let command = shop
+            let command = build
                 .command(&self.shell)
                 .arg("-c")
                 .arg(recipe)
                 .dir(&self.path)
                 .envs(self.environment.iter().cloned());
             let mut listed = Listed::new(
-                self.name(shop, test),
+                self.name(build, test),
                 command,
-                Judge::Automake(self.path.join(log)),
+                Protocol::Automake(self.path.join(log)),
             );
             let prerequisites = rules
                 .get(log)
                 .into_iter()
                 .flat_map(|rest| rest.split_whitespace());
             listed.after = prerequisites
-                .filter_map(|log| Some(self.name(shop, test_of_log.get(log)?)))
+                .filter_map(|log| Some(self.name(build, test_of_log.get(log)?)))
                 .collect();
             listed.needs.clone_from(&listed.after);
             self.name_files(&mut listed, test);
@@ -274,15 +275,15 @@ impl Folder {
     }
 
     /// The serial harness has one recipe for all tests, so here each goes through make.
-    fn serial_test(&self, shop: &Workshop, test: &str) -> Listed {
-        let command = make(shop, &self.path).args(["-s", "check-TESTS", &format!("TESTS={test}")]);
+    fn serial_test(&self, build: &BuildContext, test: &str) -> Listed {
+        let command = make(build, &self.path).args(["-s", "check-TESTS", &format!("TESTS={test}")]);
         let skip_patterns = Regex::new(&format!("(?m)^SKIP: {}$", regex::escape(test)))
             .into_iter()
             .collect();
         let mut listed = Listed::new(
-            self.name(shop, test),
+            self.name(build, test),
             command,
-            Judge::Rules(Rules {
+            Protocol::Rules(Rules {
                 skip_patterns,
                 ..Rules::default()
             }),
@@ -293,16 +294,16 @@ impl Folder {
     }
 
     /// `make check` also runs a `check-local` rule, which therefore counts as one test.
-    fn local_check(&self, shop: &Workshop) -> Option<Listed> {
+    fn local_check(&self, build: &BuildContext) -> Option<Listed> {
         let makefile = fs::read(self.path.join("Makefile")).ok()?;
         makefile
             .split(|&byte| byte == b'\n')
             .find(|line| line.starts_with(b"check-local:"))?;
-        let command = make(shop, &self.path).arg("check-local");
+        let command = make(build, &self.path).arg("check-local");
         let mut listed = Listed::new(
-            self.name(shop, "check-local"),
+            self.name(build, "check-local"),
             command,
-            Judge::Rules(Rules::default()),
+            Protocol::Rules(Rules::default()),
         );
         listed.command.exclusive = true;
         Some(listed)

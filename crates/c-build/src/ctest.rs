@@ -11,8 +11,8 @@ use regex::Regex;
 use serde::Deserialize;
 use serde_json::Value;
 
-use crate::test_command::{Expectation, Judge, Listed, Rules};
-use crate::workshop::{Driver, Workshop};
+use crate::context::{BuildContext, Driver};
+use crate::test_command::{Expectation, Listed, Protocol, Rules};
 
 pub(crate) struct CTest;
 
@@ -38,29 +38,29 @@ struct Property {
 }
 
 impl Driver for CTest {
-    fn configure(&self, shop: &Workshop) -> Result<()> {
-        shop.configure(
-            &shop
+    fn configure(&self, build: &BuildContext) -> Result<()> {
+        build.configure(
+            &build
                 .command("cmake")
                 .args(["-S", ".", "-B"])
-                .arg(shop.build_folder())
-                .args(&shop.settings.cmake_args),
+                .arg(build.build_folder())
+                .args(&build.settings.cmake_args),
         )
     }
 
-    fn build(&self, shop: &Workshop) -> Result<()> {
-        shop.compile(&build(shop))
+    fn build(&self, build: &BuildContext) -> Result<()> {
+        build.compile(&build_command(build))
     }
 
     /// Test programs that are left out of `all` are built by name.
-    fn build_tests(&self, shop: &Workshop) -> Result<()> {
-        let noted = shop.build_folder().join("foretest-targets");
+    fn build_tests(&self, build: &BuildContext) -> Result<()> {
+        let noted = build.build_folder().join("foretest-targets");
         let mut targets: Vec<String> = std::fs::read_to_string(&noted)
             .unwrap_or_default()
             .lines()
             .map(str::to_owned)
             .collect();
-        let listing = shop.ask(&ctest(shop).arg("-N"))?;
+        let listing = build.ask(&ctest(build).arg("-N"))?;
         let printed = listing.stdout_text() + &listing.output;
         let missing = printed
             .lines()
@@ -74,8 +74,8 @@ impl Driver for CTest {
             return Ok(());
         }
         // A missing program that is no target fails its test, as it does under CTest.
-        let known = shop
-            .ask(&build(shop).args(["--target", "help"]))?
+        let known = build
+            .ask(&build_command(build).args(["--target", "help"]))?
             .stdout_text();
         targets.retain(|target| known.split([' ', ':', '\n']).any(|word| word == target));
         targets.sort();
@@ -84,12 +84,12 @@ impl Driver for CTest {
         if targets.is_empty() {
             Ok(())
         } else {
-            shop.compile(&build(shop).arg("--target").args(targets))
+            build.compile(&build_command(build).arg("--target").args(targets))
         }
     }
 
-    fn list(&self, shop: &Workshop) -> Result<Vec<Listed>> {
-        let Listing { tests } = shop.ask_json(&ctest(shop).arg("--show-only=json-v1"))?;
+    fn list(&self, build: &BuildContext) -> Result<Vec<Listed>> {
+        let Listing { tests } = build.ask_json(&ctest(build).arg("--show-only=json-v1"))?;
         let by_fixture = |property: &str| {
             let mut names: HashMap<&str, Vec<String>> = HashMap::new();
             for test in &tests {
@@ -111,7 +111,7 @@ impl Driver for CTest {
                     .cloned()
                     .collect()
             };
-            let mut listed = test.listed(shop)?;
+            let mut listed = test.listed(build)?;
             listed.needs = [
                 related("FIXTURES_REQUIRED", &set_ups),
                 related("FIXTURES_REQUIRED", &clean_ups),
@@ -130,7 +130,7 @@ impl Driver for CTest {
                 listed.command.set_ups = related("FIXTURES_REQUIRED", &set_ups);
                 listed.command.required_files = test
                     .words("REQUIRED_FILES")
-                    .map(|file| test.folder(shop).join(file))
+                    .map(|file| test.folder(build).join(file))
                     .collect();
             }
             Ok(listed)
@@ -139,15 +139,16 @@ impl Driver for CTest {
     }
 }
 
-fn build(shop: &Workshop) -> Command {
-    shop.command("cmake")
+fn build_command(build: &BuildContext) -> Command {
+    build
+        .command("cmake")
         .arg("--build")
-        .arg(shop.build_folder())
-        .arg(format!("-j{}", shop.jobs))
+        .arg(build.build_folder())
+        .arg(format!("-j{}", build.jobs))
 }
 
-fn ctest(shop: &Workshop) -> Command {
-    shop.command("ctest").dir(shop.build_folder())
+fn ctest(build: &BuildContext) -> Command {
+    build.command("ctest").dir(build.build_folder())
 }
 
 impl Test {
@@ -170,16 +171,16 @@ impl Test {
         self.property(name) == true
     }
 
-    fn folder(&self, shop: &Workshop) -> PathBuf {
+    fn folder(&self, build: &BuildContext) -> PathBuf {
         self.property("WORKING_DIRECTORY")
             .as_str()
-            .map_or_else(|| shop.build_folder(), PathBuf::from)
+            .map_or_else(|| build.build_folder(), PathBuf::from)
     }
 
-    fn listed(&self, shop: &Workshop) -> Result<Listed> {
-        let folder = self.folder(shop);
+    fn listed(&self, build: &BuildContext) -> Result<Listed> {
+        let folder = self.folder(build);
         let program = self.command.first().map_or("false", String::as_str);
-        let mut command = shop
+        let mut command = build
             .command(program)
             .args(self.command.iter().skip(1))
             .dir(&folder);
@@ -201,19 +202,19 @@ impl Test {
             command =
                 command.timeout(Duration::try_from_secs_f64(seconds).unwrap_or(Duration::MAX));
         }
-        let mut listed = Listed::new(self.name.clone(), command, self.judge(&folder)?);
+        let mut listed = Listed::new(self.name.clone(), command, self.protocol(&folder)?);
         listed.mentions = self.command.iter().map(|word| folder.join(word)).collect();
         listed.command.locks = self.words("RESOURCE_LOCK").map(str::to_owned).collect();
         listed.command.exclusive = self.is("RUN_SERIAL");
         Ok(listed)
     }
 
-    fn judge(&self, folder: &Path) -> Result<Judge> {
+    fn protocol(&self, folder: &Path) -> Result<Protocol> {
         if self.is("DISABLED") {
-            return Ok(Judge::Foregone(Outcome::Skipped, "disabled".into()));
+            return Ok(Protocol::NotRun(Outcome::Skipped, "disabled".into()));
         }
         if self.command.is_empty() {
-            return Ok(Judge::Foregone(
+            return Ok(Protocol::NotRun(
                 Outcome::Failed,
                 "CTest could not find its program".into(),
             ));
@@ -226,7 +227,7 @@ impl Test {
                 .next()
                 .is_none()
         {
-            return Ok(Judge::Foregone(
+            return Ok(Protocol::NotRun(
                 Outcome::Failed,
                 format!("its working directory {} does not exist", folder.display()),
             ));
@@ -236,7 +237,7 @@ impl Test {
                 .map(|pattern| cmake_regex(&self.name, pattern))
                 .collect::<Result<Vec<_>>>()
         };
-        Ok(Judge::Rules(Rules {
+        Ok(Protocol::Rules(Rules {
             skip_code: self
                 .property("SKIP_RETURN_CODE")
                 .as_i64()

@@ -9,9 +9,9 @@ use foretest_suite::{Error, Result};
 use foretest_work_copy::WorkCopy;
 use regex::Regex;
 
+use crate::context::{BuildContext, Driver};
 use crate::sources::{is_compiled_source, is_included};
-use crate::test_command::{Judge, Listed, Rules, SKIP};
-use crate::workshop::{Driver, Workshop};
+use crate::test_command::{Listed, Protocol, Rules, SKIP};
 use crate::{BuildSystem, CSettings};
 
 const PLACEHOLDER: &str = "{test}";
@@ -91,43 +91,45 @@ impl Custom {
 }
 
 impl Driver for Custom {
-    fn configure(&self, shop: &Workshop) -> Result<()> {
-        match &shop.settings.configure {
-            Some(line) => shop.configure(&shop.shell(line)),
-            None => self.delegate(|driver| driver.configure(shop)),
+    fn configure(&self, build: &BuildContext) -> Result<()> {
+        match &build.settings.configure {
+            Some(line) => build.configure(&build.shell(line)),
+            None => self.delegate(|driver| driver.configure(build)),
         }
     }
 
-    fn build(&self, shop: &Workshop) -> Result<()> {
-        match &shop.settings.build {
-            Some(line) => {
-                shop.compile(&shop.shell(line).env("FORETEST_JOBS", shop.jobs.to_string()))
-            }
-            None => self.delegate(|driver| driver.build(shop)),
+    fn build(&self, build: &BuildContext) -> Result<()> {
+        match &build.settings.build {
+            Some(line) => build.compile(
+                &build
+                    .shell(line)
+                    .env("FORETEST_JOBS", build.jobs.to_string()),
+            ),
+            None => self.delegate(|driver| driver.build(build)),
         }
     }
 
-    fn build_tests(&self, shop: &Workshop) -> Result<()> {
-        if shop.settings.list_tests.is_some() {
+    fn build_tests(&self, build: &BuildContext) -> Result<()> {
+        if build.settings.list_tests.is_some() {
             Ok(())
         } else {
-            self.delegate(|driver| driver.build_tests(shop))
+            self.delegate(|driver| driver.build_tests(build))
         }
     }
 
-    fn list(&self, shop: &Workshop) -> Result<Vec<Listed>> {
-        let Some((list, run)) = shop
+    fn list(&self, build: &BuildContext) -> Result<Vec<Listed>> {
+        let Some((list, run)) = build
             .settings
             .list_tests
             .as_ref()
-            .zip(shop.settings.run_test.as_ref())
+            .zip(build.settings.run_test.as_ref())
         else {
             return self
                 .detected
                 .as_ref()
-                .map_or(Ok(Vec::new()), |driver| driver.list(shop));
+                .map_or(Ok(Vec::new()), |driver| driver.list(build));
         };
-        let skip_pattern = shop
+        let skip_pattern = build
             .settings
             .skip_pattern
             .as_deref()
@@ -138,7 +140,7 @@ impl Driver for Custom {
                 "foretest.toml: `skip-pattern` is not a regular expression: {error}"
             ))
         })?;
-        let printed = shop.ask(&shop.shell(list))?.stdout_text();
+        let printed = build.ask(&build.shell(list))?.stdout_text();
         let mut seen = std::collections::HashSet::new();
         let names = printed
             .lines()
@@ -152,15 +154,15 @@ impl Driver for Custom {
             };
             let mut listed = Listed::new(
                 name.to_owned(),
-                shop.shell(fill(run, name)),
-                Judge::Rules(rules),
+                build.shell(fill(run, name)),
+                Protocol::Rules(rules),
             );
             let words = shlex::split(run)
                 .unwrap_or_default()
                 .into_iter()
                 .filter(|word| word.contains(PLACEHOLDER));
             listed.mentions = words
-                .map(|word| shop.root.join(word.replace(PLACEHOLDER, name)))
+                .map(|word| build.root.join(word.replace(PLACEHOLDER, name)))
                 .collect();
             // Nothing says that such tests keep out of each other's way.
             listed.command.exclusive = true;

@@ -7,8 +7,8 @@ use std::time::Duration;
 use foretest_suite::{Error, Result};
 use serde::Deserialize;
 
-use crate::test_command::{Expectation, Judge, Listed, Rules, SKIP};
-use crate::workshop::{Driver, Workshop};
+use crate::context::{BuildContext, Driver};
+use crate::test_command::{Expectation, Listed, Protocol, Rules, SKIP};
 
 /// Introspection leaves out `should_fail`, and the old value of a variable that a test extends. Both are
 /// in the file that `meson test` reads, which only Meson's own Python can open.
@@ -33,52 +33,52 @@ struct Test {
 type Details = (bool, HashMap<String, String>);
 
 impl Driver for Meson {
-    fn configure(&self, shop: &Workshop) -> Result<()> {
-        shop.configure(
-            &shop
+    fn configure(&self, build: &BuildContext) -> Result<()> {
+        build.configure(
+            &build
                 .command("meson")
                 .arg("setup")
-                .args(&shop.settings.meson_args)
-                .arg(shop.build_folder()),
+                .args(&build.settings.meson_args)
+                .arg(build.build_folder()),
         )
     }
 
-    fn build(&self, shop: &Workshop) -> Result<()> {
-        shop.compile(
-            &shop
+    fn build(&self, build: &BuildContext) -> Result<()> {
+        build.compile(
+            &build
                 .command("ninja")
-                .dir(shop.build_folder())
-                .arg(format!("-j{}", shop.jobs)),
+                .dir(build.build_folder())
+                .arg(format!("-j{}", build.jobs)),
         )
     }
 
-    fn build_tests(&self, shop: &Workshop) -> Result<()> {
+    fn build_tests(&self, build: &BuildContext) -> Result<()> {
         // Before Meson 0.63, which has this target, the default one builds the tests too.
         let target = "meson-test-prereq";
-        let rules = std::fs::read(shop.build_folder().join("build.ninja")).unwrap_or_default();
+        let rules = std::fs::read(build.build_folder().join("build.ninja")).unwrap_or_default();
         if !String::from_utf8_lossy(&rules).contains(target) {
             return Ok(());
         }
-        shop.compile(
-            &shop
+        build.compile(
+            &build
                 .command("ninja")
-                .dir(shop.build_folder())
-                .arg(format!("-j{}", shop.jobs))
+                .dir(build.build_folder())
+                .arg(format!("-j{}", build.jobs))
                 .arg(target),
         )
     }
 
-    fn list(&self, shop: &Workshop) -> Result<Vec<Listed>> {
-        let tests: Vec<Test> = shop.ask_json(
-            &shop
+    fn list(&self, build: &BuildContext) -> Result<Vec<Listed>> {
+        let tests: Vec<Test> = build.ask_json(
+            &build
                 .command("cat")
-                .arg(shop.build_folder().join("meson-info/intro-tests.json")),
+                .arg(build.build_folder().join("meson-info/intro-tests.json")),
         )?;
-        let details: Vec<Details> = shop.ask_json(
-            &shop
+        let details: Vec<Details> = build.ask_json(
+            &build
                 .command("meson")
                 .args(["runpython", "-c", DETAILS])
-                .dir(shop.build_folder()),
+                .dir(build.build_folder()),
         )?;
         if details.len() != tests.len() {
             return Err(Error::Build(
@@ -91,7 +91,7 @@ impl Driver for Meson {
             .zip(details)
             .enumerate()
             .map(|(number, (test, details))| {
-                test.listed(shop, number, details, is_shared(&test.name))
+                test.listed(build, number, details, is_shared(&test.name))
             })
             .collect())
     }
@@ -100,17 +100,17 @@ impl Driver for Meson {
 impl Test {
     fn listed(
         &self,
-        shop: &Workshop,
+        build: &BuildContext,
         number: usize,
         (should_fail, environment): Details,
         name_is_shared: bool,
     ) -> Listed {
-        let folder = self.workdir.clone().unwrap_or_else(|| shop.build_folder());
+        let folder = self.workdir.clone().unwrap_or_else(|| build.build_folder());
         let tap = (self.protocol == "tap")
-            .then(|| shop.build_folder().join(format!("foretest-{number}.tap")));
+            .then(|| build.build_folder().join(format!("foretest-{number}.tap")));
         let mut command = match &tap {
-            Some(log) => shop.shell(r#"exec "$@" >"$0""#).arg(log).args(&self.cmd),
-            None => shop
+            Some(log) => build.shell(r#"exec "$@" >"$0""#).arg(log).args(&self.cmd),
+            None => build
                 .command(self.cmd.first().map_or("false", String::as_str))
                 .args(self.cmd.iter().skip(1)),
         }
@@ -133,9 +133,9 @@ impl Test {
         } else {
             Expectation::Pass
         };
-        let judge = match tap {
-            Some(log) => Judge::Tap(log, expectation),
-            None => Judge::Rules(Rules {
+        let protocol = match tap {
+            Some(log) => Protocol::Tap(log, expectation),
+            None => Protocol::Rules(Rules {
                 skip_code: Some(SKIP),
                 expectation,
                 ..Rules::default()
@@ -145,7 +145,7 @@ impl Test {
             Some(suite) if name_is_shared => format!("{suite}/{}", self.name),
             _ => self.name.clone(),
         };
-        let mut listed = Listed::new(name, command, judge);
+        let mut listed = Listed::new(name, command, protocol);
         listed.mentions = self.cmd.iter().map(|word| folder.join(word)).collect();
         listed.command.exclusive = !self.is_parallel;
         listed

@@ -6,9 +6,9 @@ use std::sync::LazyLock;
 
 use regex::Regex;
 
+use crate::context::BuildContext;
 use crate::sources::{is_compiled_source, looks_like_test};
 use crate::test_command::Listed;
-use crate::workshop::Workshop;
 
 static MAIN: LazyLock<Regex> =
     LazyLock::new(|| Regex::new(r"(?m)^(int\s+)?main\s*\(").expect("a constant pattern"));
@@ -37,7 +37,7 @@ impl<'a> OwnFiles<'a> {
     /// A file of the product that a test merely runs or reads is not its own.
     pub(crate) fn of(
         &self,
-        shop: &Workshop,
+        build: &BuildContext,
         Listed {
             name,
             mentions,
@@ -54,9 +54,9 @@ impl<'a> OwnFiles<'a> {
         let programs = program_sources
             .iter()
             .filter(has_main)
-            .filter_map(|file| shop.relative(file));
+            .filter_map(|file| build.relative(file));
         let mut own: BTreeSet<String> = programs.filter(|file| self.files.contains(file)).collect();
-        for path in mentions.iter().filter_map(|path| shop.relative(path)) {
+        for path in mentions.iter().filter_map(|path| build.relative(path)) {
             let sources = self
                 .sources
                 .get(Path::new(&path).file_name().unwrap_or_default());

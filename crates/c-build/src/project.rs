@@ -11,16 +11,16 @@ use foretest_suite::{Context, Error, Observer, Result, RunOptions, Suite, TestCa
 use foretest_work_copy::WorkCopy;
 
 use crate::compilers::Compilers;
+use crate::context::{BuildContext, Driver};
 use crate::custom::Custom;
 use crate::own_files::OwnFiles;
 use crate::schedule::Schedule;
 use crate::sources::Sources;
 use crate::test_command::{Listed, TestCommand};
-use crate::workshop::{Driver, Workshop};
-use crate::{Attempt, CSettings, Instrumentation, Verdict};
+use crate::{AdjustCommand, CSettings, Instrumentation, Verdict};
 
 pub struct CProject {
-    shop: Workshop,
+    build: BuildContext,
     driver: Custom,
     tests: Vec<TestCase>,
     commands: Vec<TestCommand>,
@@ -39,7 +39,7 @@ impl CProject {
     ) -> Result<Self> {
         let copy = context.copy;
         let driver = Custom::new(&copy.root, settings)?;
-        let mut shop = Workshop {
+        let mut build = BuildContext {
             root: copy.root.clone(),
             settings: settings.clone(),
             selection: context.selection.clone(),
@@ -48,12 +48,12 @@ impl CProject {
             bounds: None,
         };
         let compilers = instrumentation
-            .map(|_| lead_to_scripts(&mut shop, &copy.scratch))
+            .map(|_| use_compiler_wrappers(&mut build, &copy.scratch))
             .transpose()?;
         let configured = copy.scratch.join("configured");
         if !configured.exists() {
             compilers.iter().try_for_each(Compilers::pass_through)?;
-            driver.configure(&shop)?;
+            driver.configure(&build)?;
             std::fs::write(&configured, "").at(&configured)?;
         }
         if let Some((compilers, instrumentation)) = compilers.zip(instrumentation) {
@@ -62,10 +62,10 @@ impl CProject {
         if !copy.fresh {
             driver.outdate_dependents(copy, &copy.updated)?;
         }
-        driver.build(&shop)?;
-        driver.build_tests(&shop)?;
+        driver.build(&build)?;
+        driver.build_tests(&build)?;
 
-        let listed = driver.list(&shop)?;
+        let listed = driver.list(&build)?;
         if listed.is_empty() {
             return Err(Error::Config(
                 "the project has no tests. If it builds them only on request, ask with `configure-args`, `cmake-args` or \
@@ -73,7 +73,7 @@ impl CProject {
                     .into(),
             ));
         }
-        let tests = test_cases(&shop, &listed, &OwnFiles::new(&copy.files));
+        let tests = test_cases(&build, &listed, &OwnFiles::new(&copy.files));
         let sources = Sources::new(
             &settings.sources,
             &copy.files,
@@ -89,7 +89,7 @@ impl CProject {
         }
         let failed = tests.iter().map(|_| AtomicBool::new(false)).collect();
         Ok(Self {
-            shop,
+            build,
             driver,
             tests,
             commands,
@@ -99,10 +99,20 @@ impl CProject {
         })
     }
 
+    /// The locks that a test declares. Tests that share one must not run at the same time.
+    pub fn locks(&self, test: TestId) -> &[String] {
+        &self.commands[test.index()].locks
+    }
+
+    /// Whether a test is declared, or taken, to need the machine to itself.
+    pub fn runs_alone(&self, test: TestId) -> bool {
+        self.commands[test.index()].exclusive
+    }
+
     /// Bounds later builds, which may run a broken program, and gives them a temporary folder.
-    pub fn restrain(&mut self, limits: Limits, build_time: Duration, temporary_folder: &Path) {
-        self.shop.bounds = Some((limits, build_time));
-        self.shop
+    pub fn limit_builds(&mut self, limits: Limits, build_time: Duration, temporary_folder: &Path) {
+        self.build.bounds = Some((limits, build_time));
+        self.build
             .environment
             .push(("TMPDIR", temporary_folder.into()));
     }
@@ -110,13 +120,13 @@ impl CProject {
     /// Builds again, after these files in the copy have changed.
     pub fn rebuild(&self, copy: &WorkCopy, changed: &[PathBuf]) -> Result<()> {
         self.driver.outdate_dependents(copy, changed)?;
-        self.driver.build(&self.shop)?;
-        self.driver.build_tests(&self.shop)
+        self.driver.build(&self.build)?;
+        self.driver.build_tests(&self.build)
     }
 
     /// A command in the build's environment, where compilers carry the instrumentation.
     pub fn command(&self, program: impl AsRef<std::ffi::OsStr>) -> Command {
-        self.shop.command(program)
+        self.build.command(program)
     }
 
     /// `path` from the project's root, if it is code under test.
@@ -124,11 +134,11 @@ impl CProject {
         let resolved = path
             .canonicalize()
             .ok()
-            .and_then(|path| self.shop.relative(&path));
+            .and_then(|path| self.build.relative(&path));
         resolved.filter(|file| self.sources.contains(file))
     }
 
-    pub fn run_test(&self, test: TestId, attempt: Attempt) -> Result<Verdict> {
+    pub fn run_test(&self, test: TestId, adjust: AdjustCommand) -> Result<Verdict> {
         let command = &self.commands[test.index()];
         let failed = self.tests[test.index()]
             .after
@@ -137,7 +147,7 @@ impl CProject {
         let mut names = failed.map(|before| &self.tests[before.index()].name);
         let verdict = match names.find(|name| command.set_ups.contains(name)) {
             Some(name) => Verdict::unrun(Outcome::Failed, format!("its set-up, {name}, failed")),
-            None => command.run(attempt)?,
+            None => command.run(adjust)?,
         };
         self.failed[test.index()].store(verdict.end.outcome.is_failure(), SeqCst);
         Ok(verdict)
@@ -199,7 +209,7 @@ impl Suite for CProject {
 }
 
 /// Points the build at our compiler scripts, whether it finds its compiler on PATH or is told where it is.
-fn lead_to_scripts(shop: &mut Workshop, scratch: &Path) -> Result<Compilers> {
+fn use_compiler_wrappers(build: &mut BuildContext, scratch: &Path) -> Result<Compilers> {
     let variables: Vec<String> = ["CC", "CXX"]
         .into_iter()
         .filter_map(|name| std::env::var(name).ok())
@@ -208,7 +218,7 @@ fn lead_to_scripts(shop: &mut Workshop, scratch: &Path) -> Result<Compilers> {
         configure_args,
         cmake_args,
         ..
-    } = &mut shop.settings;
+    } = &mut build.settings;
     let compilers = Compilers::find(
         scratch,
         configure_args
@@ -221,12 +231,12 @@ fn lead_to_scripts(shop: &mut Workshop, scratch: &Path) -> Result<Compilers> {
         .iter_mut()
         .chain(cmake_args)
         .for_each(|word| *word = compilers.redirect(word));
-    shop.environment = compilers.environment()?;
+    build.environment = compilers.environment()?;
     Ok(compilers)
 }
 
 /// Tests that share a name are told apart by a number.
-fn test_cases(shop: &Workshop, listed: &[Listed], own_files: &OwnFiles) -> Vec<TestCase> {
+fn test_cases(build: &BuildContext, listed: &[Listed], own_files: &OwnFiles) -> Vec<TestCase> {
     let mut namesakes: HashMap<&str, Vec<TestId>> = HashMap::new();
     for (index, test) in listed.iter().enumerate() {
         namesakes
@@ -247,7 +257,7 @@ fn test_cases(shop: &Workshop, listed: &[Listed], own_files: &OwnFiles) -> Vec<T
             0 => test.name.clone(),
             earlier => format!("{} ({})", test.name, earlier + 1),
         },
-        files: own_files.of(shop, test),
+        files: own_files.of(build, test),
         after: resolve(&test.after),
         needs: resolve(&test.needs),
     };

@@ -2,6 +2,7 @@
 
 use std::path::Path;
 
+use foretest_suite::{Key, KeyText};
 use serde::{Deserialize, Deserializer, de};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize)]
@@ -54,6 +55,40 @@ pub struct CSettings {
     pub mutant_memory_mb: Option<u64>,
     pub mutant_file_size_mb: Option<u64>,
     pub mutant_processes: Option<usize>,
+}
+
+impl KeyText for BuildSystem {
+    fn key_text(&self) -> String {
+        match self {
+            Self::Automake => "Automake",
+            Self::CMake => "CMake",
+            Self::Meson => "Meson",
+        }
+        .to_owned()
+    }
+}
+
+impl KeyText for CSettings {
+    fn key_text(&self) -> String {
+        Key::new("CSettings")
+            .field("build_system", &self.build_system)
+            .field("configure_args", &self.configure_args)
+            .field("cmake_args", &self.cmake_args)
+            .field("meson_args", &self.meson_args)
+            .field("configure", &self.configure)
+            .field("build", &self.build)
+            .field("list_tests", &self.list_tests)
+            .field("run_test", &self.run_test)
+            .field("skip_pattern", &self.skip_pattern)
+            .field("parallel", &self.parallel)
+            .field("sources", &self.sources)
+            .field("gcov", &self.gcov)
+            .field("keep_optimization", &self.keep_optimization)
+            .field("mutant_memory_mb", &self.mutant_memory_mb)
+            .field("mutant_file_size_mb", &self.mutant_file_size_mb)
+            .field("mutant_processes", &self.mutant_processes)
+            .finish()
+    }
 }
 
 /// Reads a command's arguments from a list, or from one string split as a shell would.

@@ -33,10 +33,10 @@ pub(crate) struct Listed {
 }
 
 impl Listed {
-    pub(crate) fn new(name: String, command: Command, judge: Judge) -> Self {
+    pub(crate) fn new(name: String, command: Command, protocol: Protocol) -> Self {
         let command = TestCommand {
             command,
-            judge,
+            protocol,
             locks: Vec::new(),
             exclusive: false,
             set_ups: Vec::new(),
@@ -55,7 +55,7 @@ impl Listed {
 
 pub(crate) struct TestCommand {
     pub(crate) command: Command,
-    pub(crate) judge: Judge,
+    pub(crate) protocol: Protocol,
     /// Tests that share a lock do not run at the same time.
     pub(crate) locks: Vec<String>,
     /// No other test runs at the same time.
@@ -65,14 +65,14 @@ pub(crate) struct TestCommand {
     pub(crate) required_files: Vec<PathBuf>,
 }
 
-pub(crate) enum Judge {
+pub(crate) enum Protocol {
     Rules(Rules),
     /// Automake's driver writes the output to this `.log` file, and the result to the `.trs` beside it.
     Automake(PathBuf),
     /// It prints TAP on standard output, which goes to this file.
     Tap(PathBuf, Expectation),
     /// Decided without running it, for this reason.
-    Foregone(Outcome, String),
+    NotRun(Outcome, String),
 }
 
 /// How an exit code and output become an outcome.
@@ -97,7 +97,7 @@ pub(crate) enum Expectation {
 }
 
 /// A change to a test's command for one run of it.
-pub type Attempt<'a> = &'a (dyn Fn(Command) -> Command + Sync);
+pub type AdjustCommand<'a> = &'a (dyn Fn(Command) -> Command + Sync);
 
 pub struct Verdict {
     pub end: TestEnd,
@@ -121,7 +121,7 @@ impl Verdict {
 }
 
 impl TestCommand {
-    pub(crate) fn run(&self, attempt: Attempt) -> Result<Verdict> {
+    pub(crate) fn run(&self, adjust: AdjustCommand) -> Result<Verdict> {
         let missing = self.required_files.iter().find(|file| !file.exists());
         if let Some(file) = missing {
             return Ok(Verdict::unrun(
@@ -129,11 +129,11 @@ impl TestCommand {
                 format!("it requires {}, which is missing", file.display()),
             ));
         }
-        let run = || attempt(self.command.clone()).run();
-        let (finished, outcome) = match &self.judge {
-            Judge::Foregone(outcome, why) => return Ok(Verdict::unrun(*outcome, why.clone())),
+        let run = || adjust(self.command.clone()).run();
+        let (finished, outcome) = match &self.protocol {
+            Protocol::NotRun(outcome, why) => return Ok(Verdict::unrun(*outcome, why.clone())),
 
-            Judge::Tap(log, expectation) => {
+            Protocol::Tap(log, expectation) => {
                 let mut finished = run()?;
                 let tap = fs::File::open(log).map_or(Tap::Broken, |file| {
                     Tap::read(BufReader::new(file.take(TAP_BYTES)))
@@ -151,12 +151,12 @@ impl TestCommand {
                 };
                 (finished, outcome)
             }
-            Judge::Rules(rules) => {
+            Protocol::Rules(rules) => {
                 let finished = run()?;
                 let outcome = rules.outcome(&finished);
                 (finished, outcome)
             }
-            Judge::Automake(log) => {
+            Protocol::Automake(log) => {
                 let results = log.with_extension("trs");
                 let _ = fs::remove_file(&results);
                 let mut finished = run()?;

@@ -12,14 +12,14 @@ use crate::test_command::Listed;
 
 pub(crate) trait Driver: Send + Sync {
     /// Runs once in a work copy, with the compilers as the user has them.
-    fn configure(&self, shop: &Workshop) -> Result<()>;
-    fn build(&self, shop: &Workshop) -> Result<()>;
+    fn configure(&self, build: &BuildContext) -> Result<()>;
+    fn build(&self, build: &BuildContext) -> Result<()>;
     /// Builds what only the tests need.
-    fn build_tests(&self, shop: &Workshop) -> Result<()>;
-    fn list(&self, shop: &Workshop) -> Result<Vec<Listed>>;
+    fn build_tests(&self, build: &BuildContext) -> Result<()>;
+    fn list(&self, build: &BuildContext) -> Result<Vec<Listed>>;
 }
 
-pub(crate) struct Workshop {
+pub(crate) struct BuildContext {
     pub(crate) root: PathBuf,
     pub(crate) settings: CSettings,
     pub(crate) selection: Selection,
@@ -29,7 +29,7 @@ pub(crate) struct Workshop {
     pub(crate) bounds: Option<(Limits, Duration)>,
 }
 
-impl Workshop {
+impl BuildContext {
     pub(crate) fn command(&self, program: impl AsRef<OsStr>) -> Command {
         // The flags and job server of a make that runs foretest are not meant for this project's.
         let command = ["MAKEFLAGS", "MFLAGS", "MAKELEVEL"]
