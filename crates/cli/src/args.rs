@@ -1,24 +1,15 @@
-//! The command line, and the flags that several commands share.
+//! The flags that several commands share.
 
-use std::num::NonZeroUsize;
-use std::path::PathBuf;
+use std::num::{NonZeroU16, NonZeroUsize};
+use std::path::{Path, PathBuf};
 use std::time::Duration;
 
-use crate::commands::Command;
+use foretest_cluster::{Array, Work, write_part};
+use foretest_engine::{Options, Project, Result, TestOptions, parse_duration};
+use foretest_model::Shard;
+use foretest_store::Store;
 
-/// Makes a test suite fail sooner, by running the tests most likely to fail first.
-#[derive(clap::Parser)]
-#[command(name = "foretest", version, max_term_width = 110)]
-#[command(
-    after_help = "Example:\n  foretest run --fail-fast\n\nExit codes: 0 done, 1 tests failed, 2 wrong usage, \
-                        3 bad input or configuration, 4 no build or a missing tool"
-)]
-pub(crate) struct Cli {
-    #[command(flatten)]
-    pub(crate) global: Global,
-    #[command(subcommand)]
-    pub(crate) command: Command,
-}
+use crate::progress::events;
 
 #[derive(Clone, clap::Args)]
 #[command(next_help_heading = "Global options")]
@@ -32,16 +23,31 @@ pub(crate) struct Global {
     /// How much runs at once [default: the number of cores]
     #[arg(long, short, value_name = "N", global = true)]
     pub(crate) jobs: Option<NonZeroUsize>,
+    /// Log each command that is started, and each decision to build or measure again
+    #[arg(long, global = true)]
+    pub(crate) verbose: bool,
     /// Put first by the job script of --executor: the shard that this process is to do
     #[arg(long, hide = true)]
     pub(crate) array_task: Option<usize>,
 }
 
 impl Global {
+    pub(crate) fn options(&self) -> Options {
+        Options {
+            directory: self.directory.clone(),
+            state: self.state.clone(),
+            jobs: self.jobs,
+            array_task: self.array_task,
+            events: events(),
+        }
+    }
+
     pub(crate) fn jobs(&self) -> usize {
-        self.jobs
-            .or_else(|| std::thread::available_parallelism().ok())
-            .map_or(1, NonZeroUsize::get)
+        self.options().jobs()
+    }
+
+    pub(crate) fn open(&self) -> Result<Project> {
+        Project::open(&self.options())
     }
 }
 
@@ -67,23 +73,88 @@ pub(crate) struct TestArgs {
     pub(crate) timeout: Option<Duration>,
 }
 
-pub(crate) fn parse_duration(text: &str) -> Result<Duration, String> {
-    let units = [
-        ("ms", 0.001),
-        ("s", 1.0),
-        ("min", 60.0),
-        ("m", 60.0),
-        ("h", 3600.0),
-        ("", 1.0),
-    ];
-    units
-        .into_iter()
-        .find_map(|(unit, seconds)| {
-            Some(text.trim().strip_suffix(unit)?.trim().parse::<f64>().ok()? * seconds)
-        })
-        .and_then(|seconds| Duration::try_from_secs_f64(seconds).ok())
-        .filter(|duration| !duration.is_zero())
-        .ok_or_else(|| {
-            format!("{text:?} is not a time above zero: write seconds, or 500ms, 90s, 5m, 1h")
-        })
+impl TestArgs {
+    pub(crate) fn options(&self) -> TestOptions {
+        TestOptions {
+            filter: self.filter.clone(),
+            exclude: self.exclude.clone(),
+            timeout: self.timeout,
+        }
+    }
+}
+
+const DEFAULT_SHARDS: usize = 16;
+
+#[derive(Clone, Copy, clap::ValueEnum)]
+enum Executor {
+    Slurm,
+}
+
+#[derive(clap::Args)]
+#[command(next_help_heading = "On several machines")]
+pub(crate) struct SplitArgs {
+    /// Do only this part of the work; `foretest merge` joins the parts
+    #[arg(long, value_name = "K/N", conflicts_with = "executor")]
+    shard: Option<Shard>,
+    /// Submit the shards as a job array, resubmit those that fail, and merge them
+    #[arg(long, value_enum)]
+    executor: Option<Executor>,
+    /// How many jobs the array has; each asks for --jobs cores, or one [default: 16]
+    #[arg(long, value_name = "N", requires = "executor")]
+    shards: Option<NonZeroU16>,
+    /// One more argument for sbatch, such as --time=2:00:00 (repeatable)
+    #[arg(
+        long,
+        value_name = "ARG",
+        requires = "executor",
+        allow_hyphen_values = true
+    )]
+    sbatch_arg: Vec<String>,
+}
+
+impl SplitArgs {
+    fn count(&self) -> usize {
+        self.shards
+            .map_or(DEFAULT_SHARDS, |shards| shards.get().into())
+    }
+
+    /// The shard that this process is to do: the one named, or its task of a job array.
+    pub(crate) fn shard(&self, global: &Global) -> Option<Shard> {
+        self.shard
+            .or_else(|| Shard::new(global.array_task?, self.count()))
+    }
+
+    /// The job array that this process is to submit, with its files in the folder `home`.
+    pub(crate) fn array(&self, global: &Global, home: &Path) -> Result<Option<Array>> {
+        if self.executor.is_none() || global.array_task.is_some() {
+            return Ok(None);
+        }
+        Array::new(home, self.count(), global.jobs, &self.sbatch_arg, events()).map(Some)
+    }
+}
+
+#[derive(clap::Args)]
+pub(crate) struct PartArgs {
+    /// The folder for this shard's part [default: .foretest/parts]
+    #[arg(
+        long,
+        value_name = "DIR",
+        requires = "shard",
+        conflicts_with = "executor"
+    )]
+    parts: Option<PathBuf>,
+}
+
+impl PartArgs {
+    /// Writes the part of a shard that has finished `work` on the snapshot `name`.
+    pub(crate) fn write(
+        &self,
+        project: &Project,
+        store: &Store,
+        name: &str,
+        work: Work,
+        shard: Shard,
+    ) -> Result<()> {
+        write_part(self.parts.as_deref(), project, store, name, work, shard)
+    }
 }

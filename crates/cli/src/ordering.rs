@@ -10,16 +10,6 @@ use crate::failure::{Failure, Result};
 use crate::output::counted;
 use crate::progress::Console;
 
-impl From<foretest_prioritize::Error> for Failure {
-    fn from(error: foretest_prioritize::Error) -> Self {
-        if error.is_usage() {
-            Self::Usage(error.to_string())
-        } else {
-            Self::Input(error.to_string())
-        }
-    }
-}
-
 /// The kernel that FORETEST_KERNEL names, or else the fastest.
 pub(crate) fn kernel() -> Result<Kernel> {
     let Some(name) = std::env::var_os("FORETEST_KERNEL").filter(|name| !name.is_empty()) else {

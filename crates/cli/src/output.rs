@@ -1,13 +1,10 @@
 //! Results on standard output and in files.
 
 use std::borrow::Cow;
-use std::fs::{self, File, Permissions};
 use std::io::{self, BufWriter, ErrorKind, Write};
-use std::os::unix::fs::PermissionsExt;
 use std::path::Path;
 
-use flate2::Compression;
-use flate2::write::GzEncoder;
+pub(crate) use foretest_engine::counted;
 
 use crate::failure::{Failure, Result};
 
@@ -22,41 +19,12 @@ pub(crate) fn print(write: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> Res
     }
 }
 
-/// Lets `write` fill a file, which appears whole or not at all. A name that ends in `.gz` is packed.
+/// Lets `write` fill a file, which appears whole or not at all.
 pub(crate) fn write_file(
     path: &Path,
     write: impl FnOnce(&mut dyn Write) -> io::Result<()>,
 ) -> Result<()> {
-    let fill = |file: &File| {
-        let mut out = BufWriter::new(file);
-        if path.extension().is_some_and(|extension| extension == "gz") {
-            let mut packed = GzEncoder::new(&mut out, Compression::best());
-            write(&mut packed)?;
-            packed.finish()?;
-        } else {
-            write(&mut out)?;
-        }
-        out.flush()
-    };
-    let place = || match fs::symlink_metadata(path) {
-        // A device, pipe or link is written through, never replaced.
-        Ok(present) if !present.is_file() => fill(&File::create(path)?),
-        _ => {
-            let folder = path.parent().unwrap_or(Path::new(""));
-            let draft = tempfile::Builder::new()
-                .permissions(Permissions::from_mode(0o666))
-                .tempfile_in(folder)?;
-            fill(draft.as_file())?;
-            draft.persist(path).map(drop).map_err(|error| error.error)
-        }
-    };
-    place().map_err(|error| {
-        Failure::Input(format!(
-            "{}: it cannot be written ({}); check the folder and its free space",
-            path.display(),
-            error.kind()
-        ))
-    })
+    Ok(foretest_system::write_file(path, write)?)
 }
 
 pub(crate) fn print_line(text: &str) -> Result<()> {
@@ -88,14 +56,4 @@ pub(crate) fn printable(text: &str) -> Cow<'_, str> {
         .map(spell)
         .collect::<String>()
         .into()
-}
-
-/// "1 test", "2 tests".
-pub(crate) fn counted(count: usize, noun: &str) -> String {
-    let ending = match (count, noun.ends_with("ch") || noun.ends_with('s')) {
-        (1, _) => "",
-        (_, true) => "es",
-        (_, false) => "s",
-    };
-    format!("{count} {noun}{ending}")
 }

@@ -5,6 +5,7 @@ use std::io::{IsTerminal, Write};
 use std::sync::{LazyLock, Mutex, MutexGuard, PoisonError};
 use std::time::{Duration, Instant};
 
+use foretest_engine::{Event, Events};
 use foretest_suite::Progress;
 use indicatif::{HumanDuration, ProgressBar, ProgressStyle};
 
@@ -125,4 +126,36 @@ impl Progress for Console {
             self.note(&format!("warning: {message}"));
         }
     }
+}
+
+/// Shows the engine's events on standard error.
+pub(crate) fn events() -> Events {
+    Events::new(|event| match event {
+        Event::Stage { title, steps } => Console.stage(title, steps),
+        Event::Step(what) => Console.step(what),
+        Event::StageEnded => Console.finish(),
+        Event::Note(message) => Console.note(message),
+        Event::Warning(message) => Console.warn(message),
+        _ => {}
+    })
+}
+
+/// Shows what the libraries log, with the seconds since the start.
+pub(crate) fn log_verbosely() {
+    struct Log;
+    impl Write for Log {
+        fn write(&mut self, line: &[u8]) -> std::io::Result<usize> {
+            Console.note(String::from_utf8_lossy(line).trim_end());
+            Ok(line.len())
+        }
+
+        fn flush(&mut self) -> std::io::Result<()> {
+            Ok(())
+        }
+    }
+    let timer = tracing_subscriber::fmt::time::uptime();
+    let log = tracing_subscriber::fmt()
+        .with_writer(|| Log)
+        .with_timer(timer);
+    log.with_target(false).with_level(false).init();
 }

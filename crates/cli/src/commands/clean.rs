@@ -6,10 +6,10 @@ use foretest_work_copy::remove_folder;
 
 use super::status::{bytes_in, megabytes};
 use crate::args::{Format, Global};
-use crate::cluster::{part, slurm};
 use crate::failure::{Failure, Result};
 use crate::output::{print_json, print_line};
-use crate::project::{Project, STORE_FILE};
+use crate::project::Project;
+use foretest_engine::state::*;
 
 /// Free the disk: remove the work copies, which the next command builds again
 #[derive(clap::Args)]
@@ -26,7 +26,7 @@ pub(crate) struct Args {
 }
 
 pub(crate) fn execute(global: &Global, args: &Args) -> Result<()> {
-    let project = Project::open(global)?;
+    let project = global.open()?;
     let mut freed = 0;
     // --state may name any folder, so only what foretest makes is removed, and only beside a store.
     if project.store_path().exists() || !args.snapshot.is_empty() {
@@ -55,8 +55,8 @@ fn remove_files(project: &Project, all: bool) -> Result<()> {
     }
     for folder in [
         project.tools_folder(),
-        project.state.join(part::FOLDER),
-        project.state.join(slurm::FOLDER),
+        project.state.join(PARTS_FOLDER),
+        project.state.join(ARRAY_FOLDER),
     ] {
         remove_folder(&folder)?;
     }

@@ -7,14 +7,15 @@ use foretest_store::StoredSnapshot;
 use foretest_suite::{Build, Progress};
 
 use crate::args::{Format, Global, TestArgs};
-use crate::cluster::part::{PartArgs, Work};
-use crate::cluster::{SplitArgs, distribute};
-use crate::collection::{Request, collect};
+use crate::args::{PartArgs, SplitArgs};
 use crate::failure::Result;
-use crate::language;
 use crate::output::{counted, print_json, print_line};
 use crate::progress::Console;
-use crate::project::{DEFAULT_SNAPSHOT, Project, stored_snapshot};
+use crate::project::DEFAULT_SNAPSHOT;
+use foretest_cluster::{Work, distribute};
+use foretest_engine::build as language;
+use foretest_engine::collection::{Request, collect};
+use foretest_engine::stored::stored_snapshot;
 
 /// Build with coverage, run each test, and store what it covers
 #[derive(clap::Args)]
@@ -57,8 +58,8 @@ struct Summary<'a> {
 }
 
 pub(crate) fn execute(global: &Global, args: &Args) -> Result<()> {
-    let project = Project::open(global)?;
-    language::Language::of(&project)?;
+    let project = global.open()?;
+    project.check_buildable()?;
     let (store, _lock) = project.locked_store()?;
     let tree = project.scan()?;
     if args.full {
@@ -89,7 +90,7 @@ pub(crate) fn execute(global: &Global, args: &Args) -> Result<()> {
             &tree,
             &Request {
                 name,
-                tests: &args.tests,
+                tests: &args.tests.options(),
                 full: args.full,
                 shard,
             },

@@ -6,7 +6,7 @@ use clap::CommandFactory;
 use clap_complete::Shell;
 use foretest_process::At;
 
-use crate::args::Cli;
+use super::Cli;
 use crate::failure::Result;
 use crate::output::print;
 

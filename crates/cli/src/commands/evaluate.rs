@@ -19,16 +19,10 @@ use crate::inputs::{Companions, FileArgs, check_one_stdin, costs_at_level, durat
 use crate::ordering::{StrategyArgs, for_version};
 use crate::output::{counted, print_json, print_line, write_file};
 use crate::progress::Console;
-use crate::project::{Project, load_kills, load_snapshot};
+use crate::project::{load_kills, load_snapshot};
 
 const RANDOM_ORDERS: usize = 200;
 const CURVE_POINTS: usize = 1000;
-
-impl From<foretest_evaluate::Error> for Failure {
-    fn from(error: foretest_evaluate::Error) -> Self {
-        Self::Input(error.to_string())
-    }
-}
 
 /// Measure how soon an ordering detects faults: APFD and APFDc
 #[derive(clap::Args)]
@@ -126,7 +120,7 @@ pub(crate) fn execute(global: &Global, args: &Args) -> Result<()> {
 }
 
 fn open_store(global: &Global) -> Result<Store> {
-    Project::open(global)?.existing_store()
+    global.open()?.existing_store()
 }
 
 fn evidence(global: &Global, args: &Args, order: Option<&Names>) -> Result<Evidence> {

@@ -12,7 +12,7 @@ use crate::failure::{Failure, Result};
 use crate::ordering::unmeasured;
 use crate::output::{counted, print, write_file};
 use crate::progress::Console;
-use crate::project::{Project, load_kills, load_snapshot};
+use crate::project::{load_kills, load_snapshot};
 
 /// Write the stored coverage or kills to a file
 #[derive(clap::Args)]
@@ -73,7 +73,7 @@ pub(crate) fn execute(global: &Global, args: &Args) -> Result<()> {
             "kills are written as jsonl, lists, matrix or csv".into(),
         ));
     }
-    let store = Project::open(global)?.existing_store()?;
+    let store = global.open()?.existing_store()?;
     let kills = |name| Ok::<_, Failure>(load_kills(&store, name)?.1.matrix.at_level(args.level));
     let write = if args.kills {
         kills_writer(kills(args.snapshot.as_deref())?, args.format)

@@ -12,7 +12,7 @@ use crate::failure::Result;
 use crate::inputs::{Companions, Data, FileArgs, check_one_stdin};
 use crate::output::{counted, print_json, print_line};
 use crate::progress::Console;
-use crate::project::{DEFAULT_SNAPSHOT, Project};
+use crate::project::DEFAULT_SNAPSHOT;
 
 /// Store coverage or kills from a file
 #[derive(clap::Args)]
@@ -53,7 +53,7 @@ pub(crate) fn execute(global: &Global, args: &Args) -> Result<()> {
         &args.files.tests,
         &args.files.costs,
     ])?;
-    let project = Project::open(global)?;
+    let project = global.open()?;
     let stored = |store: &Store| store.snapshot(&args.snapshot);
     let before = if project.store_path().exists() {
         stored(&project.existing_store()?)?

@@ -1,15 +1,13 @@
 //! `foretest merge`.
 
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
-use foretest_process::At;
+use foretest_cluster::{Part, find_parts, join};
+use foretest_engine::state::PARTS_FOLDER;
 
 use crate::args::{Format, Global};
-use crate::cluster::join::join;
-use crate::cluster::part::{self, Part};
 use crate::failure::{Failure, Result};
 use crate::output::{counted, print_json, print_line};
-use crate::project::Project;
 use crate::study;
 
 /// Join the parts of a collection, a mutation analysis or a study that was split with --shard
@@ -47,15 +45,21 @@ pub(crate) fn execute(global: &Global, args: &Args) -> Result<()> {
     if let Some(out) = &args.out {
         return super::study::conclude(&study::merge(&args.parts, out)?, out, args.format);
     }
-    let project = Project::open(global)?;
-    let default = [project.state.join(part::FOLDER)];
+    let project = global.open()?;
+    let default = [project.state.join(PARTS_FOLDER)];
     let mut parts = Vec::new();
     for path in if args.parts.is_empty() {
         &default[..]
     } else {
         &args.parts
     } {
-        for file in files_in(path)? {
+        if study::has_plan(path) {
+            return Err(Failure::Usage(format!(
+                "{} is a study: name a folder for its results with --out",
+                path.display()
+            )));
+        }
+        for file in find_parts(path)? {
             parts.push(Part::read(&file)?);
         }
     }
@@ -79,35 +83,4 @@ pub(crate) fn execute(global: &Global, args: &Args) -> Result<()> {
             counted(summary.tests, "test")
         )),
     }
-}
-
-/// A file itself, or the parts in a folder and below it, as CI systems unpack them.
-fn files_in(path: &Path) -> Result<Vec<PathBuf>> {
-    if path.is_file() {
-        return Ok(vec![path.to_owned()]);
-    }
-    if study::has_plan(path) {
-        return Err(Failure::Usage(format!(
-            "{} is a study: name a folder for its results with --out",
-            path.display()
-        )));
-    }
-    let mut files = Vec::new();
-    for entry in walkdir::WalkDir::new(path)
-        .sort_by_file_name()
-        .into_iter()
-        .take_while(|_| path.exists())
-    {
-        files.extend(
-            Some(entry.at(path)?.into_path())
-                .filter(|file| file.extension() == Some(part::EXTENSION.as_ref())),
-        );
-    }
-    if files.is_empty() {
-        return Err(Failure::Input(format!(
-            "{}: there are no parts. `collect --shard K/N` and `mutate --shard K/N` write them",
-            path.display()
-        )));
-    }
-    Ok(files)
 }

@@ -17,9 +17,23 @@ mod study;
 
 use std::process::ExitCode;
 
-use crate::args::Cli;
+use crate::args::Global;
 use crate::failure::{Failure, Result};
 use crate::progress::Console;
+
+/// Makes a test suite fail sooner, by running the tests most likely to fail first.
+#[derive(clap::Parser)]
+#[command(name = "foretest", version, max_term_width = 110)]
+#[command(
+    after_help = "Example:\n  foretest run --fail-fast\n\nExit codes: 0 done, 1 tests failed, 2 wrong usage, \
+                        3 bad input or configuration, 4 no build or a missing tool"
+)]
+pub(crate) struct Cli {
+    #[command(flatten)]
+    pub(crate) global: Global,
+    #[command(subcommand)]
+    pub(crate) command: Command,
+}
 
 #[derive(clap::Subcommand)]
 pub(crate) enum Command {
@@ -42,8 +56,11 @@ pub(crate) enum Command {
 
 pub(crate) fn dispatch(Cli { global, command }: Cli) -> Result<ExitCode> {
     let cannot_start = |error: &dyn std::error::Error| {
-        Failure::Build(format!("could not start a thread: {error}"))
+        Failure::tool("foretest", format!("could not start a thread: {error}"))
     };
+    if global.verbose {
+        crate::progress::log_verbosely();
+    }
     foretest_process::end_children_on_interrupt().map_err(|error| cannot_start(&error))?;
     rayon::ThreadPoolBuilder::new()
         .num_threads(global.jobs())

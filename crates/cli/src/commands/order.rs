@@ -14,9 +14,9 @@ use crate::inputs::{Companions, FileArgs, check_one_stdin, kills_beside, kills_f
 use crate::ordering::{Plan, StrategyArgs, check_matching, for_version};
 use crate::output::{print, print_json, printable};
 use crate::progress::Console;
-use crate::project::{Project, load_kills, load_snapshot};
-use crate::ranking::{Basis, rank};
-use crate::versions;
+use crate::project::{load_kills, load_snapshot};
+use foretest_engine::ranking::{Basis, rank};
+use foretest_engine::versions;
 
 /// Orderings are made and printed this many at a time, so that `--repeat` needs no memory.
 const BATCH: usize = 256;
@@ -102,7 +102,7 @@ pub(crate) fn execute(global: &Global, args: &Args) -> Result<()> {
 
 /// Nothing is built, so the tests are those of the snapshot.
 fn print_run_order(global: &Global, args: &Args) -> Result<()> {
-    let project = Project::open(global)?;
+    let project = global.open()?;
     let store = project.existing_store()?;
     let (name, stored) = load_snapshot(&store, args.snapshot.as_deref())?;
     let own_files = |test: &String| {
@@ -121,6 +121,7 @@ fn print_run_order(global: &Global, args: &Args) -> Result<()> {
     let all: Vec<TestId> = (0..tests.len()).map(TestId::new).collect();
     let tree = project.scan()?;
     let basis = Basis {
+        events: &project.events,
         source: &versions::fingerprint(&tree, &versions::test_files(&tests)),
         snapshot: Some((&name, &stored)),
         since: args.since.as_deref(),
@@ -146,7 +147,7 @@ fn print_run_order(global: &Global, args: &Args) -> Result<()> {
 }
 
 fn plan(global: &Global, args: &Args) -> Result<Plan> {
-    let store = || Project::open(global)?.existing_store();
+    let store = || global.open()?.existing_store();
     let companions = Companions::read(&args.files)?;
     let (name, mut snapshot) = match &args.coverage {
         Some(path) => (

@@ -11,7 +11,7 @@ use crate::args::{Format, Global};
 use crate::failure::Result;
 use crate::output::{counted, print_json, print_line};
 use crate::project::Project;
-use crate::versions::{self, Hashes};
+use foretest_engine::versions::{self, Hashes};
 
 /// Show what is stored, how fresh it is, and the disk that it takes
 #[derive(clap::Args)]
@@ -56,7 +56,7 @@ struct Kills {
 }
 
 pub(crate) fn execute(global: &Global, args: &Args) -> Result<()> {
-    let project = Project::open(global)?;
+    let project = global.open()?;
     let status = if project.store_path().exists() {
         Some(Status::of(&project)?)
     } else {

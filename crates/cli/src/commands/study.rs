@@ -4,8 +4,8 @@ use std::path::{Path, PathBuf};
 
 use foretest_report::Standing;
 
+use crate::args::SplitArgs;
 use crate::args::{Format, Global};
-use crate::cluster::SplitArgs;
 use crate::failure::Result;
 use crate::output::{print_json, print_line};
 use crate::study::design::{Design, DesignArgs};

@@ -5,16 +5,11 @@ mod java_tools;
 use std::collections::HashMap;
 use std::path::{Path, PathBuf};
 
+pub(crate) use foretest_engine::stored::kills_for_tests;
 use foretest_formats::{self as formats, Contents, Costs, Format, Names, Table, Text};
-use foretest_model::{Granularity, KillMatrix, Level, Snapshot, TestId, class_of};
+use foretest_model::{Granularity, KillMatrix, Level, Snapshot, class_of};
 
 use crate::failure::{Failure, Result};
-
-impl From<formats::Error> for Failure {
-    fn from(error: formats::Error) -> Self {
-        Self::Input(error.to_string())
-    }
-}
 
 /// The flags that say how to read a file of coverage or kills.
 #[derive(Clone, Default, clap::Args)]
@@ -276,26 +271,4 @@ pub(crate) fn durations(snapshot: &Snapshot, tests: &[String]) -> Option<Vec<f64
         .collect();
     let costs: Option<Vec<f64>> = tests.iter().map(|test| *seconds.get(test)?).collect();
     costs.filter(|costs| costs.iter().any(|&cost| cost > 0.0))
-}
-
-/// The same mutants, with the killers that are among `tests`.
-pub(crate) fn kills_for_tests(mut kills: KillMatrix, tests: &[String]) -> KillMatrix {
-    let places: HashMap<&String, TestId> = tests.iter().zip((0..).map(TestId::new)).collect();
-    let moved: Vec<Option<TestId>> = kills
-        .tests
-        .iter()
-        .map(|test| places.get(test).copied())
-        .collect();
-    for mutant in &mut kills.mutants {
-        mutant.killers = mutant
-            .killers
-            .iter()
-            .filter_map(|killer| moved[killer.index()])
-            .collect();
-        mutant.killers.sort_unstable();
-    }
-    KillMatrix {
-        tests: tests.to_vec(),
-        ..kills
-    }
 }

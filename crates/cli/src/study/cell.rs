@@ -47,8 +47,9 @@ impl Workers {
         let pools: std::result::Result<_, _> = (0..jobs)
             .map(|_| ThreadPoolBuilder::new().num_threads(1).build())
             .collect();
-        let pools =
-            pools.map_err(|error| Failure::Build(format!("could not start a thread: {error}")))?;
+        let pools = pools.map_err(|error| {
+            Failure::tool("foretest", format!("could not start a thread: {error}"))
+        })?;
         Ok(Self {
             pools,
             options: Options {

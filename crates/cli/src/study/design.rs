@@ -229,7 +229,7 @@ fn first_given<T: Copy + PartialEq>(lists: [&[T]; 3]) -> Vec<T> {
 impl StudyFile {
     /// Paths in the file are relative to it.
     fn read(path: &Path) -> Result<Self> {
-        let mut file: Self = crate::config::read_toml(path, "docs/study.md")?;
+        let mut file: Self = foretest_engine::read_toml(path, "docs/study.md")?;
         for (source, number) in file.subject.iter_mut().zip(1..) {
             let Source {
                 path: whole,

@@ -31,7 +31,7 @@ impl Versions {
         let is_named_by_flags = path.canonicalize().ok() == global.directory.canonicalize().ok();
         let state = global.state.clone().filter(|_| is_named_by_flags);
         if state.is_some() || path.join(".foretest").is_dir() {
-            versions.add_project(&Project::open(&Global {
+            versions.add_project(&Global::open(&Global {
                 directory: path.to_owned(),
                 state,
                 ..global.clone()

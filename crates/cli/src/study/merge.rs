@@ -9,9 +9,9 @@ use foretest_process::At;
 
 use super::Plan;
 use super::cell::Outcome;
-use crate::cluster::join::missing;
 use crate::failure::{Failure, Result};
 use crate::output::write_file;
+use foretest_cluster::missing;
 
 pub(crate) fn has_plan(folder: &Path) -> bool {
     folder.join("plan.json").exists()

@@ -19,12 +19,12 @@ use foretest_report::{Cell, Report, Standing, Study};
 use foretest_suite::Progress;
 
 use crate::args::Global;
-use crate::cluster::slurm::Array;
 use crate::failure::{Failure, Result};
 use crate::output::{counted, write_file};
 use crate::progress::Console;
 use cell::{Outcome, Workers};
 use design::Design;
+use foretest_cluster::Array;
 pub(crate) use merge::{has_plan, merge};
 pub(crate) use plan::Plan;
 

@@ -9,8 +9,8 @@ use std::time::{Duration, Instant};
 use foretest_model::TestId;
 use foretest_suite::TestCase;
 
-use crate::args::parse_duration;
-use crate::ranking::Ranked;
+use foretest_engine::parse_duration;
+use foretest_engine::ranking::Ranked;
 
 #[derive(Clone, Copy)]
 pub(crate) enum Budget {

@@ -15,16 +15,16 @@ use foretest_work_copy::Tree;
 use self::budget::{Budget, Gate};
 use self::report::Report;
 use crate::args::{Format, Global, TestArgs};
-use crate::collection::{Collection, Request, no_coverage, none_selected};
 use crate::failure::Result;
-use crate::language::{self, Built, Language};
 use crate::output::counted;
 use crate::progress::Console;
 use crate::project::{DEFAULT_SNAPSHOT, Project};
-use crate::ranking::{Basis, Ranked, rank};
-use crate::sharing::{Share, write_plan};
-use crate::testing::{Hooks, Ran};
-use crate::versions;
+use foretest_engine::build::{self as language, Built};
+use foretest_engine::collection::{Collection, Request, no_coverage, none_selected};
+use foretest_engine::ranking::{Basis, Ranked, rank};
+use foretest_engine::sharing::{Share, write_plan};
+use foretest_engine::testing::{Hooks, Ran};
+use foretest_engine::versions;
 
 /// This many failures are tried again alone. More would double the time of a badly broken build.
 const MOST_RETRIES: usize = 10;
@@ -81,11 +81,11 @@ struct Run<'a> {
 }
 
 pub(crate) fn execute(global: &Global, args: &Args) -> Result<ExitCode> {
-    let project = Project::open(global)?;
-    let interleave = args.interleave || Language::of(&project)? == Language::C;
+    let project = global.open()?;
+    let interleave = args.interleave || project.is_c()?;
     let (in_suite, wanted, share) = (
         project.suite_selection()?,
-        args.tests.selection()?,
+        args.tests.options().selection()?,
         Share::new(args.shard, args.plan.as_deref())?,
     );
     let is_wanted = |name: &str| in_suite.wants(name) && wanted.wants(name);
@@ -126,6 +126,7 @@ pub(crate) fn execute(global: &Global, args: &Args) -> Result<ExitCode> {
     selected.retain(|test| share.has(&tests[test.index()].name));
     let source = &versions::fingerprint(&tree, &versions::test_files(tests));
     let basis = Basis {
+        events: &project.events,
         source,
         snapshot: name.as_deref().zip(stored.as_ref()),
         since: args.since.as_deref(),
@@ -136,7 +137,7 @@ pub(crate) fn execute(global: &Global, args: &Args) -> Result<ExitCode> {
 
     let request = Request {
         name: DEFAULT_SNAPSHOT,
-        tests: &args.tests,
+        tests: &args.tests.options(),
         full: false,
         shard: None,
     };
@@ -168,7 +169,7 @@ impl Run<'_> {
     ) -> Result<()> {
         let (tests, options) = (
             self.built.suite.tests(),
-            self.project.run_options(&self.args.tests),
+            self.project.run_options(&self.args.tests.options()),
         );
         let order = with_dependencies(
             tests,

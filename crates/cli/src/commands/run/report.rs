@@ -15,8 +15,8 @@ use crate::failure::Result;
 use crate::junit;
 use crate::output::{counted, print_json, print_line, write_file};
 use crate::progress::{Console, above_bar};
-use crate::ranking::Ranked;
-use crate::testing::Ran;
+use foretest_engine::ranking::Ranked;
+use foretest_engine::testing::Ran;
 
 /// Of a long output, the terminal gets this many lines from each end. JUnit XML gets more.
 const SHOWN_LINES: usize = 40;

@@ -6,16 +6,16 @@ use std::path::Path;
 use foretest_changes::{TestFiles, Version, is_significant};
 use foretest_process::Command;
 use foretest_store::{Origin, Store};
-use foretest_suite::{Progress, TestCase};
+use foretest_suite::{KeyText, TestCase};
 use foretest_work_copy::Tree;
 
-use crate::failure::{Failure, Result};
-use crate::progress::Console;
+use crate::error::{Error, Result};
+use crate::events::Events;
 
-pub(crate) type Hashes = BTreeMap<String, String>;
+pub type Hashes = BTreeMap<String, String>;
 
 /// Compiled files are the user's own build products, unless they lie where test data does.
-pub(crate) fn hashes(tree: &Tree) -> Hashes {
+pub fn hashes(tree: &Tree) -> Hashes {
     let is_data = |path: &Path| {
         path.iter().any(|part| {
             ["data", "testdata", "fixtures", "resources"]
@@ -32,12 +32,12 @@ pub(crate) fn hashes(tree: &Tree) -> Hashes {
         .collect()
 }
 
-pub(crate) fn read_tree(tree: &Tree) -> impl Fn(&str) -> Option<Vec<u8>> {
+pub fn read_tree(tree: &Tree) -> impl Fn(&str) -> Option<Vec<u8>> {
     |path| std::fs::read(tree.root.join(path)).ok()
 }
 
 /// A text that the store cannot give counts as changed beyond comparing, which errs on the safe side.
-pub(crate) fn read_stored<'a>(
+pub fn read_stored<'a>(
     store: &'a Store,
     files: &'a Hashes,
 ) -> impl Fn(&str) -> Option<Vec<u8>> + 'a {
@@ -45,7 +45,7 @@ pub(crate) fn read_stored<'a>(
 }
 
 /// Stands for the files that can bear on a test.
-pub(crate) fn fingerprint(tree: &Tree, tests: &[TestFiles]) -> String {
+pub fn fingerprint(tree: &Tree, tests: &[TestFiles]) -> String {
     let version = Version {
         files: &hashes(tree),
         read: &read_tree(tree),
@@ -55,10 +55,10 @@ pub(crate) fn fingerprint(tree: &Tree, tests: &[TestFiles]) -> String {
         .iter()
         .filter(|(path, _)| is_significant(path, version, tests))
         .collect();
-    blake3::hash(format!("{significant:?}").as_bytes()).to_hex()[..32].to_owned()
+    blake3::hash(significant.key_text().as_bytes()).to_hex()[..32].to_owned()
 }
 
-pub(crate) fn test_files<'a>(tests: impl IntoIterator<Item = &'a TestCase>) -> Vec<TestFiles<'a>> {
+pub fn test_files<'a>(tests: impl IntoIterator<Item = &'a TestCase>) -> Vec<TestFiles<'a>> {
     tests
         .into_iter()
         .map(|test| TestFiles {
@@ -68,7 +68,7 @@ pub(crate) fn test_files<'a>(tests: impl IntoIterator<Item = &'a TestCase>) -> V
         .collect()
 }
 
-pub(crate) fn stored_test_files(origin: &Origin) -> Vec<TestFiles<'_>> {
+pub fn stored_test_files(origin: &Origin) -> Vec<TestFiles<'_>> {
     origin
         .test_files
         .iter()
@@ -77,16 +77,16 @@ pub(crate) fn stored_test_files(origin: &Origin) -> Vec<TestFiles<'_>> {
 }
 
 /// The project as a git commit has it.
-pub(crate) struct Revision<'a> {
+pub struct Revision<'a> {
     root: &'a Path,
     commit: String,
     /// The tree's hashes, with another for each file that differs, and none for those that are new.
-    pub(crate) files: Hashes,
+    pub files: Hashes,
 }
 
 impl<'a> Revision<'a> {
     /// `None`, with a warning, where there is no history to ask: without git, or in a shallow clone.
-    pub(crate) fn find(tree: &'a Tree, name: &str) -> Result<Option<Self>> {
+    pub fn find(tree: &'a Tree, name: &str, events: &Events) -> Result<Option<Self>> {
         let root = &tree.root;
         let text = |args: &[&str]| {
             git(root, args).map(|bytes| String::from_utf8_lossy(&bytes).into_owned())
@@ -103,7 +103,7 @@ impl<'a> Revision<'a> {
                 .map(str::trim)
             {
                 Some("false") => {
-                    return Err(Failure::Input(format!(
+                    return Err(Error::Input(format!(
                         "--since: git knows no commit {name:?} in {}",
                         root.display()
                     )));
@@ -111,14 +111,14 @@ impl<'a> Revision<'a> {
                 Some(_) => "this shallow clone does not have it",
                 None => "there is no git repository",
             };
-            Console.warn(&format!(
+            events.warn(&format!(
                 "cannot compare with {name}, as {why}; comparing with the snapshot instead"
             ));
             return Ok(None);
         };
         let commit = commit.trim().to_owned();
         let failed = || {
-            Failure::Input(format!(
+            Error::Input(format!(
                 "--since: git could not compare {} with {name}",
                 root.display()
             ))
@@ -152,7 +152,7 @@ impl<'a> Revision<'a> {
         }))
     }
 
-    pub(crate) fn read(&self, path: &str) -> Option<Vec<u8>> {
+    pub fn read(&self, path: &str) -> Option<Vec<u8>> {
         git(
             self.root,
             &["cat-file", "blob", &format!("{}:./{path}", self.commit)],

@@ -3,15 +3,15 @@
 use foretest_changes::{Changes, Impact, Suspect, Version, impact};
 use foretest_model::{CoverageMatrix, Granularity, Outcome, Snapshot, Test, TestId};
 use foretest_store::{PastResult, Store, StoredSnapshot};
-use foretest_suite::{Progress, TestCase};
+use foretest_suite::TestCase;
 use foretest_triage::{Evidence, Flag, Ground, keep_classes_together, triage};
 use foretest_work_copy::Tree;
 
-use crate::failure::Result;
-use crate::inputs::kills_for_tests;
-use crate::output::counted;
-use crate::progress::Console;
+use crate::error::Result;
+use crate::events::Events;
+use crate::stored::kills_for_tests;
 use crate::versions::{self, Hashes, Revision};
+use crate::wording::counted;
 
 /// A failure counts for this many runs.
 const LATELY: usize = 3;
@@ -19,25 +19,26 @@ const LATELY: usize = 3;
 /// A snapshot has drifted far when this share of its statements or of the tests is no longer as it says.
 const FAR: f64 = 0.1;
 
-pub(crate) struct Basis<'a> {
-    pub(crate) snapshot: Option<(&'a str, &'a StoredSnapshot)>,
-    pub(crate) since: Option<&'a str>,
+pub struct Basis<'a> {
+    pub snapshot: Option<(&'a str, &'a StoredSnapshot)>,
+    pub since: Option<&'a str>,
     /// Stands for the tree as it is now.
-    pub(crate) source: &'a str,
-    pub(crate) seed: u64,
+    pub source: &'a str,
+    pub seed: u64,
+    pub events: &'a Events,
     /// Let the methods of different classes alternate.
-    pub(crate) interleave: bool,
+    pub interleave: bool,
 }
 
-pub(crate) struct Ranked {
-    pub(crate) id: TestId,
-    pub(crate) reason: String,
+pub struct Ranked {
+    pub id: TestId,
+    pub reason: String,
     /// What it is expected to take.
-    pub(crate) seconds: f64,
+    pub seconds: f64,
 }
 
 /// The `selected` tests of `suite`, the likeliest failure first.
-pub(crate) fn rank(
+pub fn rank(
     store: &Store,
     tree: &Tree,
     suite: &[TestCase],
@@ -55,7 +56,7 @@ pub(crate) fn rank(
     let impact = assess(store, tree, &whole, suite, basis)?;
     let (snapshot, matching) = whole.for_tests(&names);
     if basis.snapshot.is_some() && basis.since.is_none() {
-        report_drift(&snapshot, &impact, matching.new);
+        report_drift(basis.events, &snapshot, &impact, matching.new);
     }
 
     let history = store.history()?;
@@ -160,7 +161,7 @@ fn assess(
     );
     let revision = basis
         .since
-        .map(|name| Revision::find(tree, name))
+        .map(|name| Revision::find(tree, name, basis.events))
         .transpose()?
         .flatten();
     let read_revision = |path: &str| revision.as_ref()?.read(path);
@@ -190,7 +191,7 @@ fn assess(
     ))
 }
 
-fn report_drift(snapshot: &Snapshot, impact: &Impact, new_tests: usize) {
+fn report_drift(events: &Events, snapshot: &Snapshot, impact: &Impact, new_tests: usize) {
     let statements = snapshot.units[Granularity::Statement]
         .as_ref()
         .map_or(0, Vec::len);
@@ -202,7 +203,7 @@ fn report_drift(snapshot: &Snapshot, impact: &Impact, new_tests: usize) {
         .collect();
     let is_far = |part: usize, whole: usize| part > 3 && part as f64 > FAR * whole as f64;
     if is_far(changed.len(), statements) || is_far(new_tests, snapshot.tests.len()) {
-        Console.note(&format!(
+        events.note(&format!(
             "The snapshot has drifted far: {} changed, {} new. `foretest run --collect` renews it",
             counted(changed.len(), "statement"),
             counted(new_tests, "test")

@@ -7,24 +7,23 @@ use foretest_model::{Coverage, Covered, TestId};
 use foretest_suite::{Observer, RunOptions, TestEnd, with_dependencies};
 use foretest_work_copy::Tree;
 
-use crate::failure::{Result, through_adapter};
-use crate::language::Built;
+use crate::build::Built;
+use crate::error::{Result, through_adapter};
 
 /// What a command does as tests start, end and are measured.
-pub(crate) struct Hooks<'a> {
-    pub(crate) may_start: &'a (dyn Fn(TestId) -> bool + Sync),
-    pub(crate) ended: &'a (dyn Fn(TestId, &TestEnd) -> Result<()> + Sync),
-    pub(crate) measured: Measured<'a>,
+pub struct Hooks<'a> {
+    pub may_start: &'a (dyn Fn(TestId) -> bool + Sync),
+    pub ended: &'a (dyn Fn(TestId, &TestEnd) -> Result<()> + Sync),
+    pub measured: Measured<'a>,
 }
 
-pub(crate) type Measured<'a> =
-    &'a (dyn Fn(TestId, &TestEnd, Coverage<Covered>) -> Result<()> + Sync);
+pub type Measured<'a> = &'a (dyn Fn(TestId, &TestEnd, Coverage<Covered>) -> Result<()> + Sync);
 
-pub(crate) struct Ran {
-    pub(crate) test: TestId,
-    pub(crate) end: TestEnd,
+pub struct Ran {
+    pub test: TestId,
+    pub end: TestEnd,
     /// Another test ran at the same time.
-    pub(crate) had_company: bool,
+    pub had_company: bool,
 }
 
 #[derive(Default)]
@@ -87,12 +86,7 @@ impl Observer for Listener<'_> {
 
 impl Built {
     /// Runs `order` as far as `hooks` let it. Returns the tests that ran, in the order in which they started.
-    pub(crate) fn run(
-        &self,
-        order: &[TestId],
-        options: &RunOptions,
-        hooks: &Hooks,
-    ) -> Result<Vec<Ran>> {
+    pub fn run(&self, order: &[TestId], options: &RunOptions, hooks: &Hooks) -> Result<Vec<Ran>> {
         let listener = Listener {
             copy: &self.copy,
             hooks,
@@ -115,7 +109,7 @@ impl Built {
     }
 
     /// Runs one test with only what it needs, and without the files that other tests left.
-    pub(crate) fn run_alone(
+    pub fn run_alone(
         &self,
         tree: &Tree,
         test: TestId,

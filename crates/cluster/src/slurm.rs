@@ -8,16 +8,12 @@ use std::time::{Duration, Instant};
 
 use foretest_model::Shard;
 use foretest_process::{At, Command, find_program, run_on_interrupt};
-use foretest_suite::Progress;
 use foretest_work_copy::remove_folder;
 
-use super::{ranges, spoken};
-use crate::failure::{Failure, Result};
-use crate::output::counted;
-use crate::progress::Console;
-
-/// In the state folder, or in a study's.
-pub(crate) const FOLDER: &str = "slurm";
+use crate::numbers::{ranges, spoken};
+use foretest_engine::state::ARRAY_FOLDER;
+use foretest_engine::{Error, Result};
+use foretest_engine::{Events, counted};
 
 const ATTEMPTS: usize = 3;
 /// The controller is asked ever less often, down to this.
@@ -33,44 +29,43 @@ shift 2
 "$foretest" --array-task "$SLURM_ARRAY_TASK_ID" "$@" && : >"$folder/$SLURM_ARRAY_TASK_ID.done"
 "#;
 
-/// The state folder of one task.
-pub(crate) fn task_folder(home: &Path, task: usize) -> PathBuf {
-    home.join(FOLDER).join(task.to_string())
-}
-
-pub(crate) struct Array {
+pub struct Array {
     folder: PathBuf,
     /// The same for every array of that folder, so that a later foretest finds what a killed one left.
     name: String,
     count: usize,
     cores: Option<NonZeroUsize>,
     sbatch_args: Vec<String>,
+    events: Events,
 }
 
 impl Array {
-    pub(super) fn new(
+    pub fn new(
         home: &Path,
         count: usize,
         cores: Option<NonZeroUsize>,
         sbatch_args: &[String],
+        events: Events,
     ) -> Result<Self> {
         if let Some(tool) = ["sbatch", "squeue", "scancel"]
             .into_iter()
             .find(|tool| find_program(tool).is_none())
         {
-            return Err(Failure::Build(format!(
-                "--executor slurm needs {tool}, which is not on PATH. Run it on a login node of the cluster, or use --shard"
-            )));
+            return Err(Error::Missing {
+                needed_by: "--executor slurm",
+                programs: tool.into(),
+                cure: "Run it on a login node of the cluster, or use --shard".into(),
+            });
         }
         let names_cluster = |arg: &String| {
             arg.starts_with("-M") || arg.starts_with("--cluster") && !arg.starts_with("--cluster-")
         };
         if sbatch_args.iter().any(names_cluster) || std::env::var_os("SBATCH_CLUSTERS").is_some() {
-            return Err(Failure::Usage(
+            return Err(Error::Usage(
                 "--clusters and SBATCH_CLUSTERS would send the jobs where foretest cannot follow them. Run it on a login node of that cluster".into(),
             ));
         }
-        let folder = std::path::absolute(home.join(FOLDER)).at(home)?;
+        let folder = std::path::absolute(home.join(ARRAY_FOLDER)).at(home)?;
         let name = format!(
             "foretest-{}",
             &blake3::hash(folder.as_os_str().as_encoded_bytes()).to_hex()[..12]
@@ -81,10 +76,11 @@ impl Array {
             count,
             cores,
             sbatch_args: sbatch_args.to_vec(),
+            events,
         })
     }
 
-    pub(super) fn shards(&self) -> impl Iterator<Item = Shard> {
+    pub(crate) fn shards(&self) -> impl Iterator<Item = Shard> {
         (1..=self.count).filter_map(|number| Shard::new(number, self.count))
     }
 
@@ -93,9 +89,10 @@ impl Array {
     }
 
     /// Ends an earlier array of this folder, and forgets which of its tasks were done. Their work is kept.
-    pub(crate) fn reset(&self) -> Result<()> {
+    pub fn reset(&self) -> Result<()> {
         if self.is_queued()? {
-            Console.stage("Cancelling the jobs that an earlier foretest left", None);
+            self.events
+                .stage("Cancelling the jobs that an earlier foretest left", None);
             ask(Command::new("env").args(self.about_ours("scancel")))?;
             self.follow(&mut Vec::new())?;
         }
@@ -111,18 +108,18 @@ impl Array {
     }
 
     /// Returns once every task has succeeded. A task that is submitted again goes on where it stopped.
-    pub(crate) fn run(&self) -> Result<()> {
+    pub fn run(&self) -> Result<()> {
         let mut waiting: Vec<usize> = (1..=self.count).collect();
         run_on_interrupt("env", &self.about_ours("scancel"));
         for attempt in 1..=ATTEMPTS {
             if attempt > 1 {
-                Console.warn(&format!(
+                self.events.warn(&format!(
                     "resubmitting what failed (attempt {attempt} of {ATTEMPTS}): {}",
                     spoken(&waiting)
                 ));
             }
             let job = self.submit(&waiting)?;
-            Console.stage(
+            self.events.stage(
                 &format!(
                     "Running {} as Slurm job {job}",
                     counted(waiting.len(), "shard")
@@ -131,14 +128,14 @@ impl Array {
             );
             self.follow(&mut waiting)?;
             if waiting.is_empty() {
-                Console.finish();
+                self.events.finish();
                 return Ok(());
             }
         }
         Err(self.failure(&waiting))
     }
 
-    pub(crate) fn remove(&self) -> Result<()> {
+    pub fn remove(&self) -> Result<()> {
         Ok(remove_folder(&self.folder)?)
     }
 
@@ -217,13 +214,13 @@ impl Array {
                 match self.is_queued() {
                     Ok(is_queued) => (is_over, answered) = (!is_queued, Instant::now()),
                     Err(failure) if answered.elapsed() > PATIENCE => return Err(failure),
-                    Err(failure) => Console.warn(&format!("{}. Still trying", failure.message())),
+                    Err(failure) => self.events.warn(&format!("{failure}. Still trying")),
                 }
                 next_question = Instant::now()
                     + (started.elapsed() / 10).clamp(Duration::from_secs(1), LONGEST_PAUSE);
             }
             for task in waiting.extract_if(.., |task| self.file(*task, "done").exists()) {
-                Console.step(&format!("shard {task}/{}", self.count));
+                self.events.step(&format!("shard {task}/{}", self.count));
             }
             if is_over {
                 return Ok(());
@@ -232,7 +229,7 @@ impl Array {
         }
     }
 
-    fn failure(&self, failed: &[usize]) -> Failure {
+    fn failure(&self, failed: &[usize]) -> Error {
         let path = self.file(failed[0], "log");
         let log = String::from_utf8_lossy(&fs::read(&path).unwrap_or_default()).into_owned();
         let lines: Vec<&str> = log.lines().collect();
@@ -241,23 +238,25 @@ impl Array {
                 .to_owned(),
             count => format!(" ends:\n{}", lines[count.saturating_sub(SHOWN_LOG_LINES)..].join("\n")),
         };
-        Failure::Build(format!(
-            "{} of {} failed {ATTEMPTS} times: {}. Finished work is kept, and the same command goes on with it. {}{end}",
+        Error::tool(
             counted(failed.len(), "shard"),
-            self.count,
-            spoken(failed),
-            path.display()
-        ))
+            format!(
+                "of {} failed {ATTEMPTS} times: {}. Finished work is kept, and the same command goes on with it. {}{end}",
+                self.count,
+                spoken(failed),
+                path.display()
+            ),
+        )
     }
 }
 
 fn ask(command: Command) -> Result<String> {
     let finished = command.timeout(Duration::from_secs(300)).read()?;
     if !finished.succeeded() {
-        return Err(Failure::Build(format!(
-            "Slurm refused: {}",
-            finished.output.trim()
-        )));
+        return Err(Error::tool(
+            "Slurm",
+            format!("refused: {}", finished.output.trim()),
+        ));
     }
     Ok(finished.stdout_text().trim().to_owned())
 }

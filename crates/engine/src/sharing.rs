@@ -5,11 +5,11 @@ use std::path::Path;
 
 use foretest_formats::{Costs, Text};
 use foretest_model::Shard;
+use foretest_system::write_file;
 
-use crate::failure::Result;
-use crate::output::write_file;
+use crate::error::Result;
 
-pub(crate) struct Share {
+pub struct Share {
     shard: Option<Shard>,
     /// For each test of the plan, its shard from 0.
     planned: HashMap<String, usize>,
@@ -17,7 +17,7 @@ pub(crate) struct Share {
 
 impl Share {
     /// With a plan, its tests are dealt longest first to the shard that has the least so far.
-    pub(crate) fn new(shard: Option<Shard>, plan: Option<&Path>) -> Result<Self> {
+    pub fn new(shard: Option<Shard>, plan: Option<&Path>) -> Result<Self> {
         let mut planned = HashMap::new();
         if let Some((shard, plan)) = shard.zip(plan) {
             let costs = Costs::read(Text::open(plan)?)?;
@@ -36,7 +36,7 @@ impl Share {
     }
 
     /// A test that the plan lacks goes by its name.
-    pub(crate) fn has(&self, test: &str) -> bool {
+    pub fn has(&self, test: &str) -> bool {
         self.shard.is_none_or(|shard| {
             self.planned
                 .get(test)
@@ -45,11 +45,8 @@ impl Share {
     }
 }
 
-pub(crate) fn write_plan<'a>(
-    path: &Path,
-    mut tests: impl Iterator<Item = (&'a str, f64)>,
-) -> Result<()> {
-    write_file(path, |out| {
+pub fn write_plan<'a>(path: &Path, mut tests: impl Iterator<Item = (&'a str, f64)>) -> Result<()> {
+    Ok(write_file(path, |out| {
         let mut rows = csv::Writer::from_writer(out);
         tests.try_for_each(|(name, seconds)| {
             rows.write_record([
@@ -58,5 +55,5 @@ pub(crate) fn write_plan<'a>(
             ])
         })?;
         rows.flush()
-    })
+    })?)
 }

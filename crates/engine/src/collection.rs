@@ -6,31 +6,31 @@ use std::time::Instant;
 use foretest_changes::{Carry, Changes, Version, carry_over, is_source};
 use foretest_model::{Coverage, Covered, Granularity, Outcome, Shard, Snapshot, Test, TestId};
 use foretest_store::{Origin, Store, StoredSnapshot};
-use foretest_suite::{Build, Progress, TestCase, TestEnd, with_dependencies};
+use foretest_suite::{Build, TestCase, TestEnd, with_dependencies};
 use foretest_work_copy::Tree;
 
-use crate::args::TestArgs;
-use crate::failure::{Failure, Result};
-use crate::language::{self, Built};
-use crate::output::counted;
-use crate::progress::Console;
-use crate::project::{Project, load_snapshot};
+use crate::build::{Built, build};
+use crate::error::{Error, Result};
+use crate::project::Project;
+use crate::project::TestOptions;
+use crate::stored::stored_snapshot;
 use crate::testing::Hooks;
 use crate::versions::{self, Hashes};
+use crate::wording::counted;
 
 /// How many reasons for measuring again are spelled out.
 const SHOWN_REASONS: usize = 8;
 
-pub(crate) struct Request<'a> {
-    pub(crate) name: &'a str,
-    pub(crate) tests: &'a TestArgs,
+pub struct Request<'a> {
+    pub name: &'a str,
+    pub tests: &'a TestOptions,
     /// Carry nothing over.
-    pub(crate) full: bool,
-    pub(crate) shard: Option<Shard>,
+    pub full: bool,
+    pub shard: Option<Shard>,
 }
 
 /// A snapshot in the store whose pending tests are being measured.
-pub(crate) struct Collection<'a> {
+pub struct Collection<'a> {
     store: &'a Store,
     name: &'a str,
     /// For each test of the suite that is in the snapshot, its name and place there.
@@ -40,14 +40,14 @@ pub(crate) struct Collection<'a> {
 }
 
 /// Builds, and measures the tests that need it. Returns the snapshot and how many were measured.
-pub(crate) fn collect(
+pub fn collect(
     project: &Project,
     store: &Store,
     tree: &Tree,
     request: &Request,
 ) -> Result<(StoredSnapshot, usize)> {
     let wanted = request.tests.selection()?;
-    let built = language::build(project, tree, Build::Instrumented)?;
+    let built = build(project, tree, Build::Instrumented)?;
     let tests = built.suite.tests();
     let collection = Collection::begin(project, store, tree, &built, request, &|name| {
         wanted.wants(name)
@@ -59,7 +59,7 @@ pub(crate) fn collect(
         .iter()
         .filter(|(test, _)| is_ours(&tests[test.index()].name))
         .collect();
-    explain(&due, collection.places.len());
+    explain(project, &due, collection.places.len());
 
     let order = with_dependencies(
         tests,
@@ -67,12 +67,12 @@ pub(crate) fn collect(
     );
     let (options, started) = (project.run_options(request.tests), Instant::now());
     if !order.is_empty() {
-        Console.stage(
+        project.events.stage(
             &format!("Measuring {}", counted(order.len(), "test")),
             Some(order.len()),
         );
         let ended = &|test: TestId, _: &TestEnd| {
-            Console.step(&tests[test.index()].name);
+            project.events.step(&tests[test.index()].name);
             Ok(())
         };
         let measured = &|test, end: &TestEnd, coverage| collection.record(test, end, coverage);
@@ -92,7 +92,7 @@ pub(crate) fn collect(
                     .run_alone(tree, ran.test, &options, measured)?
                     .is_some_and(|end| !end.outcome.is_failure())
             {
-                Console.warn(&format!(
+                project.events.warn(&format!(
                     "{} failed beside other tests and passed alone. --jobs 1 avoids that",
                     tests[ran.test.index()].name
                 ));
@@ -102,14 +102,14 @@ pub(crate) fn collect(
     let stored = collection
         .finish((due.len() == collection.places.len()).then(|| started.elapsed().as_secs_f64()))?;
     no_coverage(&stored).map_or(Ok((stored, due.len())), |problem| {
-        Err(Failure::Input(problem))
+        Err(Error::Input(problem))
     })
 }
 
 impl<'a> Collection<'a> {
     /// Stores the snapshot of `built` with all that can be carried over. Of the other tests, those that
     /// are `wanted` or were there before are pending.
-    pub(crate) fn begin(
+    pub fn begin(
         project: &Project,
         store: &'a Store,
         tree: &Tree,
@@ -208,12 +208,7 @@ impl<'a> Collection<'a> {
     }
 
     /// Commits one test. One that ran only because another needs it may not be in the snapshot.
-    pub(crate) fn record(
-        &self,
-        test: TestId,
-        end: &TestEnd,
-        coverage: Coverage<Covered>,
-    ) -> Result<()> {
+    pub fn record(&self, test: TestId, end: &TestEnd, coverage: Coverage<Covered>) -> Result<()> {
         let Some((name, place)) = self.places.get(&test) else {
             return Ok(());
         };
@@ -227,12 +222,8 @@ impl<'a> Collection<'a> {
     }
 
     /// `seconds` is the time for all tests, if all were measured in one go.
-    pub(crate) fn finish(&self, seconds: Option<f64>) -> Result<StoredSnapshot> {
-        Console.finish();
-        let mut stored = self.store.snapshot(self.name)?.map_or_else(
-            || load_snapshot(self.store, Some(self.name)).map(|found| found.1),
-            Ok,
-        )?;
+    pub fn finish(&self, seconds: Option<f64>) -> Result<StoredSnapshot> {
+        let mut stored = stored_snapshot(self.store, self.name)?;
         if seconds.is_some() {
             stored.snapshot.provenance.collect_seconds = seconds;
             self.store
@@ -322,14 +313,14 @@ fn carry(
     carried
 }
 
-fn explain(due: &[&(TestId, String)], tests: usize) {
+fn explain(project: &Project, due: &[&(TestId, String)], tests: usize) {
     let mut reasons: BTreeMap<&str, usize> = BTreeMap::new();
     due.iter()
         .for_each(|(_, why)| *reasons.entry(why).or_default() += 1);
     if reasons.contains_key("") {
         return;
     }
-    Console.note(&format!(
+    project.events.note(&format!(
         "{} of {} to measure again",
         due.len(),
         counted(tests, "test")
@@ -339,28 +330,28 @@ fn explain(due: &[&(TestId, String)], tests: usize) {
     reasons
         .iter()
         .take(SHOWN_REASONS)
-        .for_each(|(why, count)| Console.note(&format!("  {count}: {why}")));
+        .for_each(|(why, count)| project.events.note(&format!("  {count}: {why}")));
     if reasons.len() > SHOWN_REASONS {
-        Console.note(&format!(
+        project.events.note(&format!(
             "  and {}",
             counted(reasons.len() - SHOWN_REASONS, "other reason")
         ));
     }
 }
 
-pub(crate) fn none_selected(tests: &[TestCase]) -> Failure {
+pub fn none_selected(tests: &[TestCase]) -> Error {
     let example = tests
         .first()
         .map(|test| format!(". They have names like {:?}", test.name))
         .unwrap_or_default();
-    Failure::Input(format!(
+    Error::Input(format!(
         "the filters leave none of the {}{example}",
         counted(tests.len(), "test")
     ))
 }
 
 /// What to check, if a finished collection has not one covered statement.
-pub(crate) fn no_coverage(stored: &StoredSnapshot) -> Option<String> {
+pub fn no_coverage(stored: &StoredSnapshot) -> Option<String> {
     let tests = &stored.snapshot.tests;
     let covers = |test: &Test| {
         test.coverage

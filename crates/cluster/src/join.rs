@@ -6,26 +6,26 @@ use std::path::PathBuf;
 use foretest_model::{Mutant, TestId};
 use foretest_store::{Store, StoredKills, StoredSnapshot};
 
-use super::part::{self, Part, Work};
-use super::spoken;
-use crate::collection::no_coverage;
-use crate::failure::{Failure, Result};
+use crate::numbers::spoken;
+use crate::part::{self, Part, Work};
+use foretest_engine::collection::no_coverage;
+use foretest_engine::{Error, Result};
 
 /// Beyond this many, missing shards are counted and not named.
 const NAMED: usize = 100_000;
 
 /// The result that one process would have had.
-pub(crate) struct Whole {
+pub struct Whole {
     /// The snapshot's name in the shards.
-    pub(crate) name: String,
-    pub(crate) stored: StoredSnapshot,
-    pub(crate) kills: Option<StoredKills>,
+    pub name: String,
+    pub stored: StoredSnapshot,
+    pub kills: Option<StoredKills>,
     /// A part that has the texts of the sources.
     source: PathBuf,
 }
 
 impl Whole {
-    pub(crate) fn store(&self, store: &Store, name: &str) -> Result<()> {
+    pub fn store(&self, store: &Store, name: &str) -> Result<()> {
         part::copy_snapshot(&part::open_copy(&self.source)?.0, store, name, &self.stored)?;
         self.kills
             .iter()
@@ -34,17 +34,17 @@ impl Whole {
 }
 
 /// Parts of `mutate` hold the whole coverage too, so beside them parts of `collect` need only agree.
-pub(crate) fn join(mut parts: Vec<Part>) -> Result<Whole> {
+pub fn join(mut parts: Vec<Part>) -> Result<Whole> {
     parts.sort_by_key(|part| (part.work() == Work::Collect, part.shard.number()));
     let [first, others @ ..] = &parts[..] else {
-        return Err(Failure::Input("there are no parts to merge".into()));
+        return Err(Error::Input("there are no parts to merge".into()));
     };
     for other in others {
         if let Some(difference) =
             source_difference(first, other).or_else(|| work_difference(first, other))
         {
             let (a, b) = (first.path.display(), other.path.display());
-            return Err(Failure::Input(format!(
+            return Err(Error::Input(format!(
                 "{a} and {b} {difference}. Remove the stale part, or run its shard again as the others were"
             )));
         }
@@ -81,18 +81,18 @@ pub(crate) fn join(mut parts: Vec<Part>) -> Result<Whole> {
             kills,
             source: path,
         }),
-        |why| Err(Failure::Input(why)),
+        |why| Err(Error::Input(why)),
     )
 }
 
-pub(crate) fn missing(command: &str, numbers: &[usize], count: usize) -> Failure {
+pub fn missing(command: &str, numbers: &[usize], count: usize) -> Error {
     let (shards, verb) = if numbers.len() == 1 {
         ("shard", "is")
     } else {
         ("shards", "are")
     };
     let first = numbers.first().unwrap_or(&count);
-    Failure::Input(format!(
+    Error::Input(format!(
         "{shards} {} of {count} {verb} missing. Run `foretest {command} --shard {first}/{count}` as the others were, and merge again",
         spoken(numbers)
     ))
@@ -205,7 +205,7 @@ fn join_mutants(parts: &[Part]) -> Result<Option<StoredKills>> {
     let owners = parts.iter().zip(&settled).cycle();
     let verdicts = whole.plan.iter().zip(owners).map(|(id, (part, settled))| {
         let lacks = || {
-            Failure::Input(format!(
+            Error::Input(format!(
                 "{}: it lacks mutant {id}. Run its shard again",
                 part.path.display()
             ))

@@ -4,11 +4,11 @@ use std::path::Path;
 use std::time::Duration;
 
 use foretest_c_build::CSettings;
+use foretest_java_build::JavaSettings;
 use serde::{Deserialize, Deserializer, de};
 
-use crate::args::parse_duration;
-use crate::failure::{Failure, Result};
-use crate::java::JavaSettings;
+use crate::error::{Error, Result};
+use crate::wording::parse_duration;
 
 pub(crate) const FILE_NAME: &str = "foretest.toml";
 
@@ -59,7 +59,7 @@ impl Config {
 }
 
 /// `manual` is the page that lists the file's settings.
-pub(crate) fn read_toml<T: de::DeserializeOwned>(path: &Path, manual: &str) -> Result<T> {
+pub fn read_toml<T: de::DeserializeOwned>(path: &Path, manual: &str) -> Result<T> {
     let text = foretest_formats::Text::read(path)?;
     toml::from_str(&text).map_err(|error| {
         let before = error
@@ -67,7 +67,7 @@ pub(crate) fn read_toml<T: de::DeserializeOwned>(path: &Path, manual: &str) -> R
             .and_then(|span| text.get(..span.start))
             .unwrap_or("");
         let line = before.matches('\n').count() + 1;
-        Failure::Input(format!(
+        Error::Input(format!(
             "{}:{line}: {}. {manual} lists the settings",
             path.display(),
             error.message().trim_end()

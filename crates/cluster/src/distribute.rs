@@ -1,0 +1,53 @@
+//! Having a job array do the work of `collect` or `mutate`.
+
+use foretest_engine::state::{PARTS_FOLDER, STORE_FILE, task_folder};
+use foretest_engine::{Project, Result};
+use foretest_store::Store;
+use foretest_system::At;
+use foretest_work_copy::remove_folder;
+
+use crate::join;
+use crate::part::{self, Part, Work};
+use crate::slurm::Array;
+
+/// Has the array do `work` on the snapshot `name`, and stores the merged result.
+pub fn distribute(
+    array: &Array,
+    project: &Project,
+    store: &Store,
+    work: Work,
+    name: &str,
+) -> Result<()> {
+    array.reset()?;
+    let mut paths = Vec::new();
+    for shard in array.shards() {
+        let state = task_folder(&project.state, shard.number());
+        remove_folder(&state.join(PARTS_FOLDER))?;
+        std::fs::create_dir_all(&state).at(&state)?;
+        hand_over(store, &Store::open(&state.join(STORE_FILE))?, work, name)?;
+        paths.push(state.join(PARTS_FOLDER).join(work.file_name(shard)));
+    }
+    array.run()?;
+    let parts = paths
+        .iter()
+        .map(|path| Part::read(path))
+        .collect::<Result<_>>()?;
+    join::join(parts)?.store(store, name)?;
+    array.remove()
+}
+
+/// Gives a shard what is known already, unless it knows more from a run that was cut short.
+fn hand_over(ours: &Store, theirs: &Store, work: Work, name: &str) -> Result<()> {
+    if let Some(stored) = ours.snapshot(name)?
+        && (work == Work::Mutate || theirs.snapshot(name)?.is_none())
+    {
+        part::copy_snapshot(ours, theirs, name, &stored)?;
+    }
+    if work == Work::Mutate
+        && theirs.kills(name)?.is_none()
+        && let Some(kills) = ours.kills(name)?
+    {
+        theirs.put_kills(name, &kills)?;
+    }
+    Ok(())
+}
