@@ -8,6 +8,7 @@ mod level;
 mod ordering;
 mod shard;
 mod snapshot;
+mod source_edit;
 mod words;
 
 pub use coverage::{Coverage, CoverageMatrix, UnitSet};
@@ -18,3 +19,4 @@ pub use level::{Level, class_of};
 pub use ordering::{Ordering, OrderingError};
 pub use shard::Shard;
 pub use snapshot::{Covered, Matching, Outcome, Provenance, Snapshot, Test, Unit, Units};
+pub use source_edit::{Position, SourceEdit};

@@ -66,6 +66,17 @@ impl Command {
         self
     }
 
+    /// The same command, started through `launcher`, which gets its words after `args`.
+    pub fn behind(
+        mut self,
+        launcher: impl AsRef<OsStr>,
+        args: impl IntoIterator<Item = impl AsRef<OsStr>>,
+    ) -> Self {
+        let program = std::mem::replace(&mut self.program, launcher.as_ref().to_owned());
+        let own_args = std::mem::take(&mut self.args);
+        self.args(args).arg(program).args(own_args)
+    }
+
     pub fn dir(mut self, dir: impl AsRef<Path>) -> Self {
         self.dir = Some(dir.as_ref().to_owned());
         self

@@ -1,8 +1,11 @@
 //! Kill matrices, written mutant by mutant under a snapshot's name.
+//!
+//! Verdicts are kept by key, so that an edit that is undone finds them again. The key that was planned
+//! last gives the snapshot's kill matrix.
 
 use std::collections::{HashMap, HashSet};
 
-use foretest_model::{KillMatrix, Mutant, TestId};
+use foretest_model::{KillMatrix, Mutant, SourceEdit, TestId};
 use rusqlite::{OptionalExtension, Row, Transaction, params};
 
 use crate::packing::{from_json, from_word, pack_ids, to_json, unpack_ids};
@@ -14,7 +17,7 @@ pub struct StoredKills {
     pub matrix: KillMatrix,
     /// The ids of the whole sample. More than the matrix has after an interruption, or in a shard.
     pub plan: Vec<String>,
-    /// Stands for the sources and settings; empty for imported kills.
+    /// A hash of the sources and settings; empty for imported kills.
     pub key: String,
 }
 
@@ -32,55 +35,84 @@ impl From<KillMatrix> for StoredKills {
     }
 }
 
+/// What a mutant changes, and whether tests execute it.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct MutantDetail {
+    pub edit: SourceEdit,
+    /// It is known that no test executes the mutated code.
+    pub unreached: bool,
+}
+
+/// The verdicts under one snapshot's name and one key.
+#[derive(Clone, Copy)]
+pub struct Analysis<'a> {
+    store: &'a Store,
+    snapshot: &'a str,
+    key: &'a str,
+}
+
+const LATEST: &str =
+    "SELECT key, tests, plan FROM mutations WHERE snapshot = ? AND written NOT NULL
+                      ORDER BY written DESC LIMIT 1";
+
 impl Store {
     /// The snapshots' names that have kills, the latest first.
     pub fn kills_names(&self) -> Result<Vec<String>> {
-        self.names("SELECT snapshot FROM mutations ORDER BY written DESC")
+        self.names(
+            "SELECT snapshot FROM mutations WHERE written NOT NULL GROUP BY snapshot ORDER BY max(written) DESC",
+        )
     }
 
     pub fn kills(&self, snapshot: &str) -> Result<Option<StoredKills>> {
         self.read(|tx| {
-            let head = |row: &Row| {
-                Ok((row.get(0)?, from_json(row.get::<_, String>(1)?)?, from_json(row.get::<_, String>(2)?)?))
+            let without_mutants = |row: &Row| {
+                Ok(StoredKills {
+                    key: row.get(0)?,
+                    matrix: KillMatrix {
+                        tests: from_json(row.get::<_, String>(1)?)?,
+                        mutants: Vec::new(),
+                    },
+                    plan: from_json(row.get::<_, String>(2)?)?,
+                })
             };
-            let query = "SELECT key, tests, plan FROM mutations WHERE snapshot = ?";
-            let found: Option<(String, Vec<String>, Vec<String>)> =
-                tx.query_row(query, [snapshot], head).optional()?;
-            let Some((key, tests, plan)) = found else { return Ok(None) };
-            let mut settled: HashMap<String, Mutant> = tx
-                .prepare("SELECT id, file, line, operator, status, killers FROM mutants WHERE snapshot = ?")?
-                .query_map([snapshot], |row| Ok((row.get(0)?, read_mutant(row, tests.len())?)))?
-                .collect::<rusqlite::Result<_>>()?;
-            let mutants = plan.iter().filter_map(|id| settled.remove(id)).collect();
-            Ok(Some(StoredKills { matrix: KillMatrix { tests, mutants }, plan, key }))
+            let Some(mut kills) = tx
+                .query_row(LATEST, [snapshot], without_mutants)
+                .optional()?
+            else {
+                return Ok(None);
+            };
+            let analysis = self.analysis(snapshot, &kills.key);
+            kills.matrix.mutants =
+                analysis.read_mutants(tx, &kills.plan, kills.matrix.tests.len())?;
+            Ok(Some(kills))
         })
     }
 
-    /// Writes a whole matrix in place of any under that name.
+    /// Writes a whole matrix, in place of any with that name and key, as the snapshot's kill matrix.
     pub fn put_kills(&self, snapshot: &str, kills: &StoredKills) -> Result<()> {
+        let analysis = self.analysis(snapshot, &kills.key);
         self.write(|tx| {
-            tx.execute("DELETE FROM mutations WHERE snapshot = ?", [snapshot])?;
-            write_plan(tx, snapshot, &kills.key, &kills.matrix.tests, &kills.plan)?;
-            kills
-                .matrix
-                .mutants
-                .iter()
-                .try_for_each(|mutant| write_mutant(tx, snapshot, mutant))
+            tx.execute(
+                "DELETE FROM mutants WHERE snapshot = ? AND key = ?",
+                [snapshot, &kills.key],
+            )?;
+            analysis.write_plan(tx, &kills.matrix.tests, &kills.plan)?;
+            let mut mutants = kills.matrix.mutants.iter();
+            mutants.try_for_each(|mutant| analysis.write_mutant(tx, mutant))
         })
     }
 
     /// The mutants whose verdicts hold for this `key`, in or out of the present sample.
     pub fn settled_mutants(&self, snapshot: &str, key: &str) -> Result<HashSet<String>> {
-        let query =
-            "SELECT id FROM mutants JOIN mutations USING (snapshot) WHERE snapshot = ? AND key = ?";
         self.read(|tx| {
-            tx.prepare(query)?
+            tx.prepare("SELECT id FROM mutants WHERE snapshot = ? AND key = ?")?
                 .query_map([snapshot, key], |row| row.get(0))?
                 .collect()
         })
     }
 
-    /// Starts or resumes a mutation analysis. Verdicts under another `key` are dropped.
+    /// Starts or resumes the analysis that gives the snapshot's kill matrix. Verdicts under other keys stay.
     pub fn plan_mutants(
         &self,
         snapshot: &str,
@@ -88,52 +120,140 @@ impl Store {
         tests: &[String],
         plan: &[String],
     ) -> Result<()> {
+        self.write(|tx| self.analysis(snapshot, key).write_plan(tx, tests, plan))
+    }
+
+    /// Adds a verdict to the analysis that was planned last.
+    pub fn put_mutant(&self, snapshot: &str, mutant: &Mutant) -> Result<()> {
         self.write(|tx| {
-            tx.execute(
-                "DELETE FROM mutations WHERE snapshot = ? AND key != ?",
-                [snapshot, key],
-            )?;
-            write_plan(tx, snapshot, key, tests, plan)
+            let key: String = tx.query_row(LATEST, [snapshot], |row| row.get(0))?;
+            self.analysis(snapshot, &key).write_mutant(tx, mutant)
         })
     }
 
-    pub fn put_mutant(&self, snapshot: &str, mutant: &Mutant) -> Result<()> {
-        self.write(|tx| write_mutant(tx, snapshot, mutant))
+    pub fn analysis<'a>(&'a self, snapshot: &'a str, key: &'a str) -> Analysis<'a> {
+        Analysis {
+            store: self,
+            snapshot,
+            key,
+        }
     }
 }
 
-fn write_plan(
-    tx: &Transaction,
-    snapshot: &str,
-    key: &str,
-    tests: &[String],
-    plan: &[String],
-) -> rusqlite::Result<()> {
-    let upsert =
-        "INSERT INTO mutations VALUES (?, (SELECT coalesce(max(written), 0) + 1 FROM mutations), ?, ?, ?)
-                  ON CONFLICT DO UPDATE SET written = excluded.written, plan = excluded.plan";
-    tx.execute(
-        upsert,
-        params![snapshot, key, to_json(&tests)?, to_json(&plan)?],
-    )
-    .map(drop)
-}
+impl Analysis<'_> {
+    /// Starts or resumes it, and leaves the snapshot's kill matrix as it is.
+    pub fn open(&self, tests: &[String]) -> Result<()> {
+        self.store.write(|tx| {
+            let values = params![self.snapshot, self.key, to_json(&tests)?];
+            tx.execute(
+                "INSERT OR IGNORE INTO mutations VALUES (?, ?, NULL, ?, '[]')",
+                values,
+            )
+            .map(drop)
+        })
+    }
 
-fn write_mutant(tx: &Transaction, snapshot: &str, mutant: &Mutant) -> rusqlite::Result<()> {
-    let mut killers = Vec::new();
-    pack_ids(mutant.killers.iter().map(|test| test.index()), &mut killers);
-    let values = params![
-        snapshot,
-        mutant.id,
-        mutant.file,
-        mutant.line,
-        mutant.operator,
-        mutant.status.as_str(),
-        killers
-    ];
-    tx.prepare_cached("INSERT OR REPLACE INTO mutants VALUES (?, ?, ?, ?, ?, ?, ?)")?
-        .execute(values)
-        .map(drop)
+    pub fn put_mutant(&self, mutant: &Mutant) -> Result<()> {
+        self.store.write(|tx| self.write_mutant(tx, mutant))
+    }
+
+    /// Those of `ids` that are settled, in that order.
+    pub fn mutants(&self, ids: &[String]) -> Result<Vec<Mutant>> {
+        self.store.read(|tx| {
+            let query = "SELECT tests FROM mutations WHERE snapshot = ? AND key = ?";
+            let names = |row: &Row| from_json::<Vec<String>>(row.get::<_, String>(0)?);
+            match tx
+                .query_row(query, [self.snapshot, self.key], names)
+                .optional()?
+            {
+                Some(tests) => self.read_mutants(tx, ids, tests.len()),
+                None => Ok(Vec::new()),
+            }
+        })
+    }
+
+    /// Keeps what each of these mutants changes, by its id.
+    pub fn put_edits(&self, edits: &[(String, SourceEdit)]) -> Result<()> {
+        self.store.write(|tx| {
+            let mut insert = tx.prepare(
+                "INSERT INTO mutant_details VALUES (?, ?, ?, ?, 0) ON CONFLICT DO UPDATE SET edit = excluded.edit",
+            )?;
+            for (id, edit) in edits {
+                insert.execute(params![self.snapshot, self.key, id, to_json(edit)?])?;
+            }
+            Ok(())
+        })
+    }
+
+    /// Notes that no test executes a mutant whose edit is kept.
+    pub fn mark_unreached(&self, id: &str) -> Result<()> {
+        let update =
+            "UPDATE mutant_details SET unreached = 1 WHERE snapshot = ? AND key = ? AND id = ?";
+        self.store
+            .write(|tx| tx.execute(update, [self.snapshot, self.key, id]).map(drop))
+    }
+
+    /// By id. Imported and merged mutants have none.
+    pub fn details(&self) -> Result<HashMap<String, MutantDetail>> {
+        let detail = |row: &Row| {
+            let edit = from_json(row.get::<_, String>(1)?)?;
+            let unreached = row.get(2)?;
+            Ok((row.get(0)?, MutantDetail { edit, unreached }))
+        };
+        self.store.read(|tx| {
+            tx.prepare(
+                "SELECT id, edit, unreached FROM mutant_details WHERE snapshot = ? AND key = ?",
+            )?
+            .query_map([self.snapshot, self.key], detail)?
+            .collect()
+        })
+    }
+
+    fn read_mutants(
+        &self,
+        tx: &Transaction,
+        ids: &[String],
+        tests: usize,
+    ) -> rusqlite::Result<Vec<Mutant>> {
+        let query = "SELECT id, file, line, operator, status, killers FROM mutants WHERE snapshot = ? AND key = ?";
+        let mut settled: HashMap<String, Mutant> = tx
+            .prepare(query)?
+            .query_map([self.snapshot, self.key], |row| {
+                Ok((row.get(0)?, read_mutant(row, tests)?))
+            })?
+            .collect::<rusqlite::Result<_>>()?;
+        Ok(ids.iter().filter_map(|id| settled.remove(id)).collect())
+    }
+
+    fn write_plan(
+        &self,
+        tx: &Transaction,
+        tests: &[String],
+        plan: &[String],
+    ) -> rusqlite::Result<()> {
+        let upsert = "INSERT INTO mutations VALUES (?, ?, (SELECT coalesce(max(written), 0) + 1 FROM mutations), ?, ?)
+                      ON CONFLICT DO UPDATE SET written = excluded.written, tests = excluded.tests, plan = excluded.plan";
+        let values = params![self.snapshot, self.key, to_json(&tests)?, to_json(&plan)?];
+        tx.execute(upsert, values).map(drop)
+    }
+
+    fn write_mutant(&self, tx: &Transaction, mutant: &Mutant) -> rusqlite::Result<()> {
+        let mut killers = Vec::new();
+        pack_ids(mutant.killers.iter().map(|test| test.index()), &mut killers);
+        let values = params![
+            self.snapshot,
+            self.key,
+            mutant.id,
+            mutant.file,
+            mutant.line,
+            mutant.operator,
+            mutant.status.as_str(),
+            killers
+        ];
+        tx.prepare_cached("INSERT OR REPLACE INTO mutants VALUES (?, ?, ?, ?, ?, ?, ?, ?)")?
+            .execute(values)
+            .map(drop)
+    }
 }
 
 fn read_mutant(row: &Row, tests: usize) -> rusqlite::Result<Mutant> {
@@ -145,4 +265,64 @@ fn read_mutant(row: &Row, tests: usize) -> rusqlite::Result<Mutant> {
         status: from_word(row.get(4)?)?,
         killers: unpack_ids(&mut row.get_ref(5)?.as_blob()?, tests, TestId::new)?,
     })
+}
+
+#[cfg(test)]
+mod tests {
+    use foretest_model::MutantStatus;
+
+    use super::*;
+
+    fn killed(id: &str) -> Mutant {
+        Mutant {
+            id: id.into(),
+            file: "a.c".into(),
+            line: 1,
+            operator: "deletion".into(),
+            status: MutantStatus::Killed,
+            killers: vec![TestId::new(0)],
+        }
+    }
+
+    fn store_with(key: &str, id: &str, folder: &tempfile::TempDir) -> Store {
+        let store = Store::open(&folder.path().join("store")).unwrap();
+        store
+            .plan_mutants("s", key, &["t".into()], &[id.into()])
+            .unwrap();
+        store.put_mutant("s", &killed(id)).unwrap();
+        store
+    }
+
+    #[test]
+    fn verdicts_outlive_another_key() {
+        let folder = tempfile::tempdir().unwrap();
+        store_with("old", "a", &folder);
+        let store = store_with("new", "b", &folder);
+        assert_eq!(
+            store.kills("s").unwrap().unwrap().matrix.mutants,
+            [killed("b")]
+        );
+        store
+            .plan_mutants("s", "old", &["t".into()], &["a".into()])
+            .unwrap();
+        assert_eq!(
+            store.kills("s").unwrap().unwrap().matrix.mutants,
+            [killed("a")]
+        );
+        assert_eq!(store.kills_names().unwrap(), ["s"]);
+    }
+
+    #[test]
+    fn analysis_that_is_only_opened_is_no_kill_matrix() {
+        let folder = tempfile::tempdir().unwrap();
+        let store = store_with("whole", "a", &folder);
+        for snapshot in ["s", "other"] {
+            let apart = store.analysis(snapshot, "first kills");
+            apart.open(&["t".into()]).unwrap();
+            apart.put_mutant(&killed("b")).unwrap();
+            assert_eq!(apart.mutants(&["b".into()]).unwrap(), [killed("b")]);
+        }
+        assert_eq!(store.kills("s").unwrap().unwrap().key, "whole");
+        assert_eq!(store.kills_names().unwrap(), ["s"]);
+    }
 }

@@ -12,11 +12,14 @@ use std::time::Duration;
 use rusqlite::{Connection, ErrorCode, Transaction, TransactionBehavior};
 
 pub use history::{PastResult, RunId};
-pub use kills::StoredKills;
+pub use kills::{Analysis, MutantDetail, StoredKills};
 pub use snapshots::{Origin, StoredSnapshot};
 
 /// Entry n takes a store from version n to n + 1. `user_version` holds the version.
-const MIGRATIONS: [&str; 1] = [include_str!("schema.sql")];
+const MIGRATIONS: [&str; 2] = [
+    include_str!("schema.sql"),
+    include_str!("verdicts_by_key.sql"),
+];
 
 pub type Result<T> = std::result::Result<T, Error>;
 

@@ -12,7 +12,9 @@ mod testing;
 pub use dependencies::with_dependencies;
 pub use error::{Error, ProjectError, ProjectResult, Result};
 pub use key::{Key, KeyText};
-pub use mutation::{MutantSink, MutationRequest};
+pub use mutation::{
+    GivenMutant, MutantScope, MutantSink, MutationOptions, MutationRequest, Oracle,
+};
 pub use progress::Progress;
 pub use selection::Selection;
 pub use step::{FailedStep, build_step, run_step};

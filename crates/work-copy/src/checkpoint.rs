@@ -14,12 +14,19 @@ use crate::{At, Error, remove_folder};
 /// Mode, size and modification time; only the mode for a folder.
 type Stamp = (u32, u64, i64, i64);
 
+fn stamp(meta: &fs::Metadata) -> Stamp {
+    match meta.is_dir() || meta.is_symlink() {
+        true => (meta.mode(), 0, 0, 0),
+        false => (meta.mode(), meta.len(), meta.mtime(), meta.mtime_nsec()),
+    }
+}
+
 /// What was in a folder, by path from it.
 #[derive(Serialize, Deserialize)]
 pub(crate) struct Checkpoint(HashMap<String, Stamp>);
 
 /// Calls `visit` with the name from `root` and the stamp of all below it, and goes into the folders for
-/// which it returns true. This runs after every test of a mutant, so it asks about each file through its
+/// which it returns true. It asks about each file through its
 /// open folder, which spares the kernel the walk down its path.
 fn walk(
     root: &Path,
@@ -30,11 +37,7 @@ fn walk(
         for item in fs::read_dir(folder).into_iter().flatten().flatten() {
             let Ok(meta) = item.metadata() else { continue };
             let name = format!("{prefix}{}", item.file_name().to_string_lossy());
-            let stamp = match meta.is_dir() || meta.is_symlink() {
-                true => (meta.mode(), 0, 0, 0),
-                false => (meta.mode(), meta.len(), meta.mtime(), meta.mtime_nsec()),
-            };
-            if visit(&name, &item, stamp)? && meta.is_dir() {
+            if visit(&name, &item, stamp(&meta))? && meta.is_dir() {
                 folders.push((item.path(), name + "/"));
             }
         }
@@ -105,6 +108,47 @@ impl Backup {
             duplicate(&self.copy.join(&path), &self.root.join(&path))?;
         }
         Ok(())
+    }
+}
+
+/// What a [`crate::WatchedBackup`] needs, which knows the paths that may differ. They are from the root.
+impl Backup {
+    pub(crate) fn root(&self) -> &Path {
+        &self.root
+    }
+
+    /// The text that a file had.
+    pub(crate) fn saved(&self, path: &Path) -> PathBuf {
+        self.copy.join(path)
+    }
+
+    pub(crate) fn paths(&self) -> impl Iterator<Item = &Path> {
+        self.checkpoint.0.keys().map(Path::new)
+    }
+
+    pub(crate) fn folders(&self) -> impl Iterator<Item = &Path> {
+        self.paths().filter(|path| self.had_folder(path))
+    }
+
+    pub(crate) fn had_folder(&self, path: &Path) -> bool {
+        let is_folder = |&(mode, ..): &Stamp| rustix::fs::FileType::from_raw_mode(mode).is_dir();
+        self.checkpoint
+            .0
+            .get(&*path.to_string_lossy())
+            .is_some_and(is_folder)
+    }
+
+    pub(crate) fn is_unchanged(&self, path: &Path) -> bool {
+        let now = self.root.join(path).symlink_metadata().ok();
+        now.as_ref().map(stamp).as_ref() == self.checkpoint.0.get(&*path.to_string_lossy())
+    }
+
+    /// Puts back one file, or removes a file or folder that is new.
+    pub(crate) fn restore_file(&self, path: &Path) -> Result<(), Error> {
+        match self.checkpoint.0.contains_key(&*path.to_string_lossy()) {
+            true => duplicate(&self.copy.join(path), &self.root.join(path)),
+            false => remove_any(&self.root.join(path)),
+        }
     }
 }
 
