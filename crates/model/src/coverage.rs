@@ -38,7 +38,11 @@ impl UnitSet {
     }
 
     pub fn union(&self, other: &Self) -> Self {
-        [&self.0[..], &other.0[..]].concat().into()
+        let mut units = [&self.0[..], &other.0[..]].concat();
+        // The stable sort finds the two ascending runs, and merges them in linear time.
+        units.sort();
+        units.dedup();
+        units.into()
     }
 }
 

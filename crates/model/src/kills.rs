@@ -1,8 +1,8 @@
 //! Which tests detect which mutants.
 
-use crate::level::group_by_class;
+use crate::level::Groups;
 use crate::words::word_enum;
-use crate::{Level, TestId};
+use crate::{Cases, Level, TestId};
 
 word_enum! {
     /// What became of a mutant.
@@ -39,19 +39,22 @@ pub struct KillMatrix {
 impl KillMatrix {
     /// At class level, a class kills what any of its methods kills.
     pub fn at_level(self, level: Level) -> Self {
-        if level == Level::Method {
-            return self;
-        }
-        let (tests, class_of_test) = group_by_class(self.tests.iter().map(String::as_str));
+        self.rolled_up(&Cases::default(), level.into())
+    }
+
+    pub(crate) fn merged(self, groups: Groups) -> Self {
         let mut mutants = self.mutants;
         for Mutant { killers, .. } in &mut mutants {
             for killer in killers.iter_mut() {
-                *killer = class_of_test[killer.index()];
+                *killer = groups.of_row[killer.index()];
             }
             killers.sort_unstable();
             killers.dedup();
         }
-        Self { tests, mutants }
+        Self {
+            tests: groups.names,
+            mutants,
+        }
     }
 
     pub fn count(&self, status: MutantStatus) -> usize {

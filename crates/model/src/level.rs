@@ -21,20 +21,26 @@ pub fn class_of(test: &str) -> &str {
     }
 }
 
-/// The classes in order of first appearance, and the class of each test.
-pub(crate) fn group_by_class<'a>(
-    tests: impl Iterator<Item = &'a str>,
-) -> (Vec<String>, Vec<TestId>) {
-    let mut classes = Vec::new();
-    let mut positions = HashMap::new();
-    let membership = tests
-        .map(class_of)
-        .map(|class| {
-            *positions.entry(class).or_insert_with(|| {
-                classes.push(class.to_owned());
-                TestId::new(classes.len() - 1)
+/// Rows that merge into one.
+pub(crate) struct Groups {
+    /// In order of first appearance.
+    pub(crate) names: Vec<String>,
+    /// The place in `names` of each row's group.
+    pub(crate) of_row: Vec<TestId>,
+}
+
+impl Groups {
+    /// From the name of each row's group.
+    pub(crate) fn by_name<'a>(group_names: impl Iterator<Item = &'a str>) -> Self {
+        let mut names = Vec::new();
+        let mut places = HashMap::new();
+        let place_of = |name: &'a str| {
+            *places.entry(name).or_insert_with(|| {
+                names.push(name.to_owned());
+                TestId::new(names.len() - 1)
             })
-        })
-        .collect();
-    (classes, membership)
+        };
+        let of_row = group_names.map(place_of).collect();
+        Self { names, of_row }
+    }
 }

@@ -1,5 +1,6 @@
 //! Tests, units, snapshots, matrices and orderings as plain data.
 
+mod cases;
 mod coverage;
 mod granularity;
 mod ids;
@@ -11,6 +12,7 @@ mod snapshot;
 mod source_edit;
 mod words;
 
+pub use cases::{Cases, TestLevel};
 pub use coverage::{Coverage, CoverageMatrix, UnitSet};
 pub use granularity::{Granularity, PerGranularity};
 pub use ids::{TestId, UnitId};

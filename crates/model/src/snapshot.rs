@@ -2,9 +2,9 @@
 
 use std::collections::{BTreeMap, HashMap, HashSet};
 
-use crate::level::group_by_class;
+use crate::level::Groups;
 use crate::words::word_enum;
-use crate::{Coverage, CoverageMatrix, Granularity, Level, PerGranularity, UnitSet};
+use crate::{Cases, Coverage, CoverageMatrix, Granularity, Level, PerGranularity, UnitId, UnitSet};
 
 word_enum! {
     /// How a test ended, from the least to the most grave. An expected failure passed.
@@ -59,7 +59,7 @@ impl Test {
         }
     }
 
-    /// Makes this test stand for `other` too.
+    /// Merges `other` into this test: the worse outcome, the sum of the seconds and the union of the coverage.
     pub fn absorb(&mut self, other: &Self) {
         self.outcome = self.outcome.max(other.outcome);
         self.seconds = self.seconds.zip(other.seconds).map(|(a, b)| a + b);
@@ -132,6 +132,20 @@ impl Snapshot {
         Some(CoverageMatrix::new(units, rows.collect()))
     }
 
+    /// The statements under their own ids, and the branches after them. `None` without statements.
+    pub fn statements_and_branches(&self) -> Option<CoverageMatrix> {
+        let statements = self.units[Granularity::Statement].as_ref()?.len();
+        let branches = self.units[Granularity::Branch].as_ref().map_or(0, Vec::len);
+        let row = |covered: &Covered| {
+            let moved = |branch: &UnitId| UnitId::new(statements + branch.index());
+            let branches = covered[Granularity::Branch].iter().map(moved);
+            let statements = covered[Granularity::Statement].iter().copied();
+            statements.chain(branches).collect()
+        };
+        let rows = self.tests.iter().map(|test| test.coverage.map(row));
+        Some(CoverageMatrix::new(statements + branches, rows.collect()))
+    }
+
     /// [`Self::matrix`] without a second copy of the rows.
     pub fn into_matrix(self, granularity: Granularity) -> Option<CoverageMatrix> {
         let units = self.units[granularity].as_ref()?.len();
@@ -179,29 +193,22 @@ impl Snapshot {
     }
 
     /// At class level, a class covers what its methods cover, and is unknown if one of them is.
-    pub fn at_level(mut self, level: Level) -> Self {
-        if level == Level::Method {
-            return self;
-        }
-        let (names, class_of_test) =
-            group_by_class(self.tests.iter().map(|test| test.name.as_str()));
-        let mut classes: Vec<Test> = Vec::with_capacity(names.len());
-        for (test, class) in std::mem::take(&mut self.tests)
-            .into_iter()
-            .zip(class_of_test)
-        {
-            match classes.get_mut(class.index()) {
-                Some(class) => class.absorb(&test),
-                None => classes.push(Test {
-                    name: names[class.index()].clone(),
-                    ..test
+    pub fn at_level(self, level: Level) -> Self {
+        self.rolled_up(&Cases::default(), level.into())
+    }
+
+    pub(crate) fn merged(self, groups: Groups) -> Self {
+        let mut tests: Vec<Test> = Vec::with_capacity(groups.names.len());
+        for (part, group) in self.tests.into_iter().zip(groups.of_row) {
+            match tests.get_mut(group.index()) {
+                Some(test) => test.absorb(&part),
+                None => tests.push(Test {
+                    name: groups.names[group.index()].clone(),
+                    ..part
                 }),
             }
         }
-        Self {
-            tests: classes,
-            ..self
-        }
+        Self { tests, ..self }
     }
 
     /// This coverage for the tests of another version: removed tests drop out, new ones are unknown.
