@@ -20,7 +20,7 @@ const MAX_UNITS: usize = 1 << 27;
 /// What a strategy may use besides coverage.
 #[derive(Clone, Debug, Default)]
 pub struct Options {
-    /// A cost for each test, which makes the greedy strategies rank by gain per cost. The others ignore it.
+    /// A cost for each test, which makes the greedy strategies rank by gain per cost, and by which `quickest` sorts.
     /// A cost of zero counts as half the smallest other one.
     pub costs: Option<Vec<f64>>,
     /// The killers of each known mutant, which then counts as five more units that just those tests cover.

@@ -1,6 +1,6 @@
 //! `additional`: next comes the test that covers the most units not yet covered.
 
-use super::{Definition, Input, Preparation, Rng};
+use super::{CostUse, Definition, Input, Preparation, Rng};
 use crate::gains::NewUnits;
 use crate::greedy;
 use crate::merged::Merged;
@@ -9,6 +9,7 @@ pub(super) const STRATEGY: Definition = Definition {
     name: "additional",
     has_strength: false,
     is_greedy: true,
+    costs: CostUse::Optional,
     prepare,
 };
 

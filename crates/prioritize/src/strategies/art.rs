@@ -2,7 +2,7 @@
 
 use rand::Rng as _;
 
-use super::{Definition, Input, Orderer, Preparation, Rng};
+use super::{CostUse, Definition, Input, Orderer, Preparation, Rng};
 use crate::Kernel;
 use crate::merged::Merged;
 use crate::planes::{self, Planes, Vector};
@@ -11,6 +11,7 @@ pub(super) const STRATEGY: Definition = Definition {
     name: "art",
     has_strength: false,
     is_greedy: false,
+    costs: CostUse::Ignored,
     prepare,
 };
 

@@ -2,7 +2,7 @@
 
 use num_bigint::BigUint;
 
-use super::{Definition, Input, Orderer, Preparation, Rng};
+use super::{CostUse, Definition, Input, Orderer, Preparation, Rng};
 use crate::bits::Dense;
 use crate::count::{Count, Small};
 use crate::gains::{Combinations, NewValues, Pairs, Shape, Tables};
@@ -13,6 +13,7 @@ pub(super) const STRATEGY: Definition = Definition {
     name: "ccc",
     has_strength: true,
     is_greedy: true,
+    costs: CostUse::Optional,
     prepare,
 };
 

@@ -6,7 +6,7 @@ use num_bigint::BigUint;
 use num_traits::Zero;
 use rand::seq::SliceRandom;
 
-use super::{Definition, Input, Orderer, Preparation, Rng, ccc};
+use super::{CostUse, Definition, Input, Orderer, Preparation, Rng, ccc};
 use crate::Error;
 use crate::bits::{self, Dense};
 use crate::budget::Estimate;
@@ -19,6 +19,7 @@ pub(super) const STRATEGY: Definition = Definition {
     name: "ccc-search",
     has_strength: true,
     is_greedy: false,
+    costs: CostUse::Ignored,
     prepare,
 };
 

@@ -18,11 +18,13 @@ mod additional;
 mod art;
 mod ccc;
 mod ccc_search;
+mod quickest;
 mod random;
+mod rarity;
 mod search;
 mod total;
 
-strategies! { ccc, additional, total, art, search, ccc_search, random, }
+strategies! { ccc, additional, total, art, search, ccc_search, random, rarity, quickest, }
 
 /// Gives the same stream on every platform.
 pub(crate) type Rng = rand_chacha::ChaCha8Rng;
@@ -52,10 +54,20 @@ impl<F: Fn(&mut Rng) -> Vec<usize> + Send + Sync> Orderer for F {
 
 type Preparation = Result<Box<dyn Orderer>, Error>;
 
+/// What a strategy does with the tests' costs.
+#[derive(PartialEq, Eq)]
+enum CostUse {
+    Ignored,
+    /// Given costs, it ranks by gain per cost.
+    Optional,
+    Required,
+}
+
 struct Definition {
     name: &'static str,
     has_strength: bool,
     is_greedy: bool,
+    costs: CostUse,
     prepare: fn(Input<'_>) -> Preparation,
 }
 
@@ -96,6 +108,16 @@ impl Strategy {
     /// Greedy strategies put empty tests last, and can rank by gain per cost.
     pub fn is_greedy(self) -> bool {
         ALL[self.index].is_greedy
+    }
+
+    /// Whether costs change its order.
+    pub fn uses_costs(self) -> bool {
+        ALL[self.index].costs != CostUse::Ignored
+    }
+
+    /// Whether all tests tie without costs, so that the order is a random one.
+    pub fn needs_costs(self) -> bool {
+        ALL[self.index].costs == CostUse::Required
     }
 
     pub(crate) fn prepare(self, input: Input<'_>) -> Preparation {

@@ -2,12 +2,13 @@
 
 use rand::seq::SliceRandom;
 
-use super::{Definition, Input, Preparation, Rng};
+use super::{CostUse, Definition, Input, Preparation, Rng};
 
 pub(super) const STRATEGY: Definition = Definition {
     name: "random",
     has_strength: false,
     is_greedy: false,
+    costs: CostUse::Ignored,
     prepare,
 };
 

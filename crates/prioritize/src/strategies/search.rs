@@ -1,7 +1,7 @@
 //! `search`: a genetic search for the order that covers the units soonest.
 
 use super::random::shuffled;
-use super::{Definition, Input, Preparation, Rng};
+use super::{CostUse, Definition, Input, Preparation, Rng};
 use crate::genetic::{self, POPULATION};
 use crate::merged::Merged;
 use crate::planes::{self, Planes};
@@ -10,6 +10,7 @@ pub(super) const STRATEGY: Definition = Definition {
     name: "search",
     has_strength: false,
     is_greedy: false,
+    costs: CostUse::Ignored,
     prepare,
 };
 

@@ -1,12 +1,13 @@
 //! `total`: the tests that cover the most units come first.
 
 use super::random::shuffled;
-use super::{Definition, Input, Preparation, Rng};
+use super::{CostUse, Definition, Input, Preparation, Rng};
 
 pub(super) const STRATEGY: Definition = Definition {
     name: "total",
     has_strength: false,
     is_greedy: true,
+    costs: CostUse::Optional,
     prepare,
 };
 

@@ -4,5 +4,6 @@ mod definition;
 mod greedy;
 mod large;
 mod matrices;
+mod rarity;
 mod rules;
 mod searches;

@@ -52,6 +52,21 @@ fn ties_are_uniform_among_tests_not_among_distinct_rows() {
 }
 
 #[test]
+fn rarity_breaks_ties_uniformly_among_tests() {
+    // Four tests share a column of sixteen units, which weighs as much as the fifth test's one unit.
+    let shared = "11111111111111110";
+    let matrix = matrix(&[shared, shared, shared, shared, "00000000000000001"]);
+    let mut counts = [0; 5];
+    for order in orders(&matrix, "rarity", &Options::default(), 5000) {
+        counts[order[0]] += 1;
+    }
+    assert!(
+        counts.iter().all(|count| (900..1100).contains(count)),
+        "{counts:?}"
+    );
+}
+
+#[test]
 fn unknown_tests_go_first_in_every_strategy() {
     for name in Strategy::names() {
         for order in orders(
