@@ -65,6 +65,7 @@ kills = $(wildcard $(1:%=subjects/%/data/*.kills.jsonl.gz))
 regressions:
 	cargo run --release --locked -q -p foretest-triage --example regressions -- $(call kills,ant commons-csv make sed)
 	cargo run --release --locked -q -p foretest-triage --example regressions -- $(call kills,flex grep gzip jmeter xmlsec)
+	cargo run --release --locked -q -p foretest-triage --example regressions -- --unseen $(call kills,*)
 
 faults:
 	scripts/setup.sh test

@@ -1,5 +1,6 @@
-//! How soon each order shows a regression: `regressions VERSION.kills.jsonl.gz...`, each with its
-//! `VERSION.jsonl.gz` beside it. docs/run.md has the method.
+//! How soon each order shows a regression: `regressions [--unseen] VERSION.kills.jsonl.gz...`, each with its
+//! `VERSION.jsonl.gz` beside it. With `--unseen` the orders are not told what changed, as when a data file is
+//! edited. docs/run.md has the method.
 
 use std::error::Error;
 use std::path::Path;
@@ -27,14 +28,16 @@ const ORDERS: [&str; 6] = [
     "Random",
     "ccc",
     "Quickest covering",
+    "run, classes together",
     "run",
-    "run --interleave",
 ];
 
 struct Subject {
     snapshot: Snapshot,
     kills: KillMatrix,
     matrix: CoverageMatrix,
+    with_branches: CoverageMatrix,
+    edits_are_seen: bool,
     seconds: Vec<f64>,
     /// The covered statements of each covered function.
     functions: Vec<Vec<UnitId>>,
@@ -47,8 +50,10 @@ fn main() -> Result<()> {
         "--:|".repeat(ORDERS.len())
     );
     let mut logarithms = Vec::new();
-    for path in std::env::args().skip(1) {
-        let (faults, means) = Subject::read(&path)?.compare()?;
+    let mut paths = std::env::args().skip(1).peekable();
+    let edits_are_seen = paths.next_if_eq("--unseen").is_none();
+    for path in paths {
+        let (faults, means) = Subject::read(&path, edits_are_seen)?.compare()?;
         let name = Path::new(&path)
             .iter()
             .nth_back(2)
@@ -60,7 +65,7 @@ fn main() -> Result<()> {
                 .map(|seconds| format!("{:.0}", seconds * 1e3))
                 .join(" | ")
         );
-        logarithms.push(means.map(|seconds| (seconds / means[4]).ln()));
+        logarithms.push(means.map(|seconds| (seconds / means[5]).ln()));
     }
     let ratio = |order: usize| {
         (logarithms.iter().map(|row| row[order]).sum::<f64>() / logarithms.len() as f64).exp()
@@ -73,7 +78,7 @@ fn main() -> Result<()> {
 }
 
 impl Subject {
-    fn read(kills: &str) -> Result<Self> {
+    fn read(kills: &str, edits_are_seen: bool) -> Result<Self> {
         let read = |path: &str| read_jsonl(Text::open(path.as_ref())?);
         let snapshot = read(&kills.replace(".kills", ""))?
             .snapshot
@@ -85,6 +90,8 @@ impl Subject {
             .ok_or("no statements")?;
         let seconds = snapshot.costs().ok_or("no durations")?;
         let mut subject = Self {
+            with_branches: snapshot.statements_and_branches().ok_or("no statements")?,
+            edits_are_seen,
             snapshot,
             kills,
             matrix,
@@ -186,6 +193,9 @@ impl Subject {
             .collect();
         changed.push(self.statements_of(fault));
         changed.sort();
+        if !self.edits_are_seen {
+            changed.clear();
+        }
 
         // Mutants with the fault's own killers would give its kills away too.
         let known = self
@@ -205,7 +215,7 @@ impl Subject {
             })
             .collect();
         let evidence = Evidence {
-            matrix: &self.matrix,
+            matrix: &self.with_branches,
             seconds: &self.seconds,
             flags: &flags,
             changed: &changed,

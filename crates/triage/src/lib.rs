@@ -2,11 +2,13 @@
 
 mod classes;
 mod edits;
+mod released;
 
 use foretest_model::{Coverage, CoverageMatrix, TestId, UnitId, UnitSet};
-use foretest_prioritize::{Error, Options, Prepared, Strategy, default_strength};
+use foretest_prioritize::{Error, Options, Prepared, Strategy};
 
-pub use classes::keep_classes_together;
+pub use classes::{keep_classes_together, keep_costly_classes_together};
+pub use released::Ground;
 
 /// What speaks for a test besides its coverage.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -20,7 +22,7 @@ pub enum Flag {
 
 /// Why a test stands where it does.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Ground {
+pub enum Reason {
     Flagged(Flag),
     /// It covers this statement of this entry of [`Evidence::changed`].
     Changed(usize, UnitId),
@@ -29,7 +31,7 @@ pub enum Ground {
 }
 
 pub struct Evidence<'a> {
-    /// Statements, with a row for each test.
+    /// Statements, with a row for each test. Branches may follow them, and then count in the last group.
     pub matrix: &'a CoverageMatrix,
     pub seconds: &'a [f64],
     pub flags: &'a [Option<Flag>],
@@ -42,7 +44,7 @@ pub struct Evidence<'a> {
 }
 
 /// Every test once, the likeliest to fail soon first.
-pub fn triage(evidence: &Evidence, seed: u64) -> Result<Vec<(TestId, Ground)>, Error> {
+pub fn triage(evidence: &Evidence, seed: u64) -> Result<Vec<(TestId, Reason)>, Error> {
     let mut order = Order {
         evidence,
         seed,
@@ -62,7 +64,7 @@ struct Order<'a> {
     evidence: &'a Evidence<'a>,
     seed: u64,
     placed: Vec<bool>,
-    tests: Vec<(TestId, Ground)>,
+    tests: Vec<(TestId, Reason)>,
 }
 
 impl Order<'_> {
@@ -72,9 +74,9 @@ impl Order<'_> {
             .map(TestId::new)
     }
 
-    fn place(&mut self, test: TestId, ground: Ground) {
+    fn place(&mut self, test: TestId, reason: Reason) {
         if !std::mem::replace(&mut self.placed[test.index()], true) {
-            self.tests.push((test, ground));
+            self.tests.push((test, reason));
         }
     }
 
@@ -88,22 +90,22 @@ impl Order<'_> {
         tests.sort_by(|a, b| seconds[a.index()].total_cmp(&seconds[b.index()]));
         tests
             .into_iter()
-            .for_each(|test| self.place(test, Ground::Flagged(flag)));
+            .for_each(|test| self.place(test, Reason::Flagged(flag)));
     }
 
     /// The tests left that cover any of `sets`, each with the first statement that it covers.
     fn covering(
         &self,
         sets: &[Vec<UnitId>],
-        ground: fn(usize, UnitId) -> Ground,
-    ) -> (Vec<TestId>, Vec<Ground>) {
+        reason: fn(usize, UnitId) -> Reason,
+    ) -> (Vec<TestId>, Vec<Reason>) {
         let first = |test: TestId| {
             let covered = self.evidence.matrix.rows()[test.index()].known()?;
             let mut sets = sets.iter().enumerate();
             sets.find_map(|(set, units)| {
                 Some((
                     test,
-                    ground(set, *units.iter().find(|&&unit| covered.has(unit))?),
+                    reason(set, *units.iter().find(|&&unit| covered.has(unit))?),
                 ))
             })
         };
@@ -111,10 +113,10 @@ impl Order<'_> {
     }
 
     fn place_changed(&mut self) {
-        let (tests, grounds) = self.covering(self.evidence.changed, Ground::Changed);
+        let (tests, reasons) = self.covering(self.evidence.changed, Reason::Changed);
         edits::rank(self.evidence, &tests)
             .into_iter()
-            .for_each(|place| self.place(tests[place], grounds[place]));
+            .for_each(|place| self.place(tests[place], reasons[place]));
     }
 
     /// By their combinations of the widened statements per second.
@@ -125,7 +127,7 @@ impl Order<'_> {
             widened,
             ..
         } = self.evidence;
-        let (tests, grounds) = self.covering(widened, Ground::Widened);
+        let (tests, reasons) = self.covering(widened, Reason::Widened);
         let units: UnitSet = widened.iter().flatten().copied().collect();
         let row = |covered: &UnitSet| {
             Coverage::Known(
@@ -145,35 +147,28 @@ impl Order<'_> {
             costs: Some(costs),
             ..Options::default()
         };
-        let ordering = Prepared::new(&CoverageMatrix::new(units.len(), rows), ccc(1)?, &options)?
-            .order(self.seed, 0);
+        let matrix = CoverageMatrix::new(units.len(), rows);
+        let ordering = Prepared::new(&matrix, Strategy::default(), &options)?.order(self.seed, 0);
         ordering
             .iter()
-            .for_each(|place| self.place(tests[place.index()], grounds[place.index()]));
+            .for_each(|place| self.place(tests[place.index()], reasons[place.index()]));
         Ok(())
     }
 
+    /// By the rarity of what they cover, per second.
     fn place_rest(&mut self) -> Result<(), Error> {
-        let Evidence {
-            matrix,
-            known_kills,
-            ..
-        } = self.evidence;
-        if self.left().next().is_some() {
-            let options = Options {
-                known_kills: known_kills.to_vec(),
-                ..Options::default()
-            };
-            let ordering = Prepared::new(matrix, ccc(default_strength(matrix))?, &options)?
-                .order(self.seed, 0);
-            ordering
-                .iter()
-                .for_each(|&test| self.place(test, Ground::Coverage));
+        if self.left().next().is_none() {
+            return Ok(());
+        }
+        let options = Options {
+            costs: Some(self.evidence.seconds.to_vec()),
+            known_kills: self.evidence.known_kills.to_vec(),
+            ..Options::default()
+        };
+        let rarity = Prepared::new(self.evidence.matrix, "rarity".parse()?, &options)?;
+        for &test in rarity.order(self.seed, 0).iter() {
+            self.place(test, Reason::Coverage);
         }
         Ok(())
     }
-}
-
-fn ccc(strength: usize) -> Result<Strategy, Error> {
-    "ccc".parse::<Strategy>()?.with_strength(strength)
 }

@@ -1,0 +1,3 @@
+//! Earlier names.
+
+pub type Ground = crate::Reason;
