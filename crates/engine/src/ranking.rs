@@ -4,7 +4,7 @@ use foretest_changes::{Changes, Impact, Suspect, Version, impact};
 use foretest_model::{CoverageMatrix, Granularity, Outcome, Snapshot, Test, TestId};
 use foretest_store::{PastResult, Store, StoredSnapshot};
 use foretest_suite::TestCase;
-use foretest_triage::{Evidence, Flag, Ground, keep_classes_together, triage};
+use foretest_triage::{Evidence, Flag, Reason, keep_classes_together, triage};
 use foretest_work_copy::Tree;
 
 use crate::error::Result;
@@ -129,10 +129,10 @@ pub fn rank(
             )
         };
         let reason = match ground {
-            Ground::Flagged(_) => reasons[place.index()].take().unwrap_or_default(),
-            Ground::Changed(suspect, unit) => covers(&impact.changed[suspect], unit.index()),
-            Ground::Widened(suspect, unit) => covers(&impact.widened[suspect], unit.index()),
-            Ground::Coverage => rest.clone(),
+            Reason::Flagged(_) => reasons[place.index()].take().unwrap_or_default(),
+            Reason::Changed(suspect, unit) => covers(&impact.changed[suspect], unit.index()),
+            Reason::Widened(suspect, unit) => covers(&impact.widened[suspect], unit.index()),
+            Reason::Coverage => rest.clone(),
         };
         Ranked {
             id: selected[place.index()],

@@ -8,6 +8,7 @@ use foretest_model::{Coverage, CoverageMatrix, TestId, UnitId, UnitSet};
 use foretest_prioritize::{Error, Options, Prepared, Strategy};
 
 pub use classes::{keep_classes_together, keep_costly_classes_together};
+#[allow(deprecated)]
 pub use released::Ground;
 
 /// What speaks for a test besides its coverage.

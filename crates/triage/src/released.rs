@@ -1,3 +1,4 @@
 //! Earlier names.
 
+#[deprecated(note = "renamed to `Reason`")]
 pub type Ground = crate::Reason;
