@@ -24,6 +24,11 @@ pub(crate) fn ours(name: &str) -> String {
     if let Some((_, id)) = name.split_once("[engine:") {
         return from_unique_id(id).unwrap_or_else(|| name.to_owned());
     }
+    // PIT puts the class before each name, also where the name is the class.
+    let class = name.get(..name.len() / 2).unwrap_or_default();
+    if !class.is_empty() && name == format!("{class}.{class}") {
+        return class.to_owned();
+    }
     let before_arguments = name.split(['[', '(']).next().unwrap_or(name).trim_end();
     let (owner, method) = before_arguments
         .rsplit_once('.')
@@ -122,6 +127,7 @@ mod tests {
             ("p.Suite.m[0: f(1.5)](p.C)", "p.C#m"),
             ("p.C.m", "p.C#m"),
             ("p.C", "p.C"),
+            ("p.C.p.C", "p.C"),
             (jupiter, "p.C"),
             (&format!("{jupiter}/[method:m(int%5B%5D)]"), "p.C#m"),
             (

@@ -1,10 +1,11 @@
 //! Puts a snapshot together from units and tests that an input gives in any order.
 
-use std::collections::HashMap;
+use std::collections::{BTreeSet, HashMap};
 use std::path::Path;
 
 use foretest_model::{Covered, Granularity, PerGranularity, Snapshot, Test, Unit, UnitId};
 
+use crate::paths::{normalized, shorter_spellings};
 use crate::{Error, Result, limits};
 
 /// What a test hit, as [`Assembly::add`] numbers it; `None` if the input has no record of it.
@@ -19,6 +20,9 @@ pub struct Assembly {
     units: PerGranularity<Option<HashMap<Place, UnitId>>>,
     files: HashMap<String, usize>,
     entries: usize,
+    /// Other names that files and branches get in the end. Units that then coincide become one.
+    file_names: HashMap<usize, String>,
+    branch_names: HashMap<Place, String>,
 }
 
 impl Assembly {
@@ -33,7 +37,20 @@ impl Assembly {
         self.number(granularity, (file, unit.line, unit.name))
     }
 
-    pub(crate) fn file(&mut self, name: String) -> usize {
+    /// The number of the file at a path that a tool wrote.
+    pub(crate) fn source_file(&mut self, path: &str) -> usize {
+        self.file(normalized(path))
+    }
+
+    pub(crate) fn has_source_file(&self, path: &str) -> bool {
+        self.files.contains_key(&normalized(path))
+    }
+
+    pub(crate) fn rename_branch(&mut self, place: Place, name: String) {
+        self.branch_names.insert(place, name);
+    }
+
+    fn file(&mut self, name: String) -> usize {
         let next = self.files.len();
         *self.files.entry(name).or_insert(next)
     }
@@ -86,34 +103,41 @@ impl Assembly {
 
     /// Puts the units in ascending order, so that the result does not depend on which test came first.
     pub fn finish(mut self, mut tests: Vec<Test>) -> Snapshot {
-        let files: HashMap<usize, String> = self
+        let mut files: HashMap<usize, String> = self
             .files
             .into_iter()
             .map(|(name, number)| (number, name))
             .collect();
+        files.extend(self.file_names);
         let mut snapshot = Snapshot::default();
         let places = PerGranularity::from_fn(|granularity| {
             let Some(units) = self.units[granularity].take() else {
                 return Vec::new();
             };
-            let unit = |((file, line, name), id)| {
-                (
-                    Unit {
-                        file: files[&file].clone(),
-                        line,
-                        name,
-                    },
-                    id,
-                )
+            let unit = |(place, id): (Place, UnitId)| {
+                let renamed = self
+                    .branch_names
+                    .get(&place)
+                    .filter(|_| granularity == Granularity::Branch);
+                let (file, line, name) = place;
+                let unit = Unit {
+                    file: files[&file].clone(),
+                    line,
+                    name: renamed.cloned().unwrap_or(name),
+                };
+                (unit, id)
             };
             let mut sorted: Vec<(Unit, UnitId)> = units.into_iter().map(unit).collect();
             sorted.sort_unstable();
             let mut places = vec![UnitId::new(0); sorted.len()];
-            sorted
-                .iter()
-                .enumerate()
-                .for_each(|(place, (_, id))| places[id.index()] = UnitId::new(place));
-            snapshot.units[granularity] = Some(sorted.into_iter().map(|(unit, _)| unit).collect());
+            let mut distinct = Vec::with_capacity(sorted.len());
+            for (unit, id) in sorted {
+                if distinct.last() != Some(&unit) {
+                    distinct.push(unit);
+                }
+                places[id.index()] = UnitId::new(distinct.len() - 1);
+            }
+            snapshot.units[granularity] = Some(distinct);
             places
         });
         for test in &mut tests {
@@ -125,8 +149,17 @@ impl Assembly {
         Snapshot { tests, ..snapshot }
     }
 
-    /// [`Self::finish`] for the input at `path`, which has only names and hits.
+    /// [`Self::into_snapshot_of`] for an input that has only names and hits.
     pub(crate) fn into_snapshot(self, path: &Path, tests: Vec<(String, Hits)>) -> Result<Snapshot> {
+        let test = |(name, hits): (String, Hits)| Test {
+            coverage: hits.map(|hits| hits.map(Into::into)).into(),
+            ..Test::unknown(name)
+        };
+        self.into_snapshot_of(path, tests.into_iter().map(test).collect())
+    }
+
+    /// [`Self::finish`] for the input at `path`, in which a file may have several spellings.
+    pub(crate) fn into_snapshot_of(mut self, path: &Path, tests: Vec<Test>) -> Result<Snapshot> {
         if self.units.iter().all(|(_, units)| units.is_none()) || tests.is_empty() {
             return Err(Error::new(
                 path,
@@ -134,11 +167,21 @@ impl Assembly {
                 "check that it is the right input",
             ));
         }
-        crate::names::check_distinct(path, tests.iter().map(|(name, _)| name), "test")?;
-        let test = |(name, hits): (String, Hits)| Test {
-            coverage: hits.map(|hits| hits.map(Into::into)).into(),
-            ..Test::unknown(name)
-        };
-        Ok(self.finish(tests.into_iter().map(test).collect()))
+        crate::names::check_distinct(path, tests.iter().map(|test| &test.name), "test")?;
+        let mut lines = vec![BTreeSet::new(); self.files.len()];
+        for (file, line, _) in self.units[Granularity::Statement]
+            .iter()
+            .flat_map(HashMap::keys)
+        {
+            lines[*file].insert(*line);
+        }
+        let lines_of_file = self
+            .files
+            .iter()
+            .map(|(name, &file)| (name.as_str(), std::mem::take(&mut lines[file])));
+        for (long, short) in shorter_spellings(&lines_of_file.collect()) {
+            self.file_names.insert(self.files[long], short.to_owned());
+        }
+        Ok(self.finish(tests))
     }
 }

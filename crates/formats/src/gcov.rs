@@ -8,7 +8,7 @@ use serde::Deserialize;
 
 use crate::assembly::{Assembly, Hits};
 use crate::detect::{by_markers, files_in};
-use crate::{Error, Format, Result, Text};
+use crate::{Error, InputFormat, Result, Text};
 
 #[derive(Deserialize)]
 pub struct Report {
@@ -114,7 +114,9 @@ pub fn read_gcov_folder(folder: &Path) -> Result<Snapshot> {
             .strip_suffix(".json")
             .map(|stem| stem.strip_suffix(".gcov").unwrap_or(stem));
         let text = match Text::open(&file) {
-            Ok(text) if stem.is_some() || by_markers(text.head()) == Some(Format::Gcov) => text,
+            Ok(text) if stem.is_some() || by_markers(text.head()) == Some(InputFormat::Gcov) => {
+                text
+            }
             Err(error) if stem.is_some() => return Err(error),
             _ => continue,
         };
@@ -139,8 +141,9 @@ fn read_reports(text: Text, units: &mut Assembly, hits: &mut Hits) -> Result<()>
             )
             .at(error.line() as u64)
         })?;
-        let hits = hits.get_or_insert_default();
+        // A report without files says nothing, which is not that nothing ran.
         for source in &report.files {
+            let hits = hits.get_or_insert_default();
             let path = report.path_of(source);
             if path.starts_with("/usr")
                 && !path.starts_with(&report.current_working_directory)
@@ -148,7 +151,7 @@ fn read_reports(text: Text, units: &mut Assembly, hits: &mut Hits) -> Result<()>
             {
                 continue;
             }
-            let number = units.file(path.to_string_lossy().into_owned());
+            let number = units.source_file(&path.to_string_lossy());
             source.for_each_unit(|granularity, line, name, is_hit| {
                 hits[granularity].extend(units.add(granularity, (number, line, name), is_hit));
             });

@@ -8,8 +8,11 @@ use std::collections::BTreeMap;
 use foretest_model::{Granularity, KillMatrix, MutantStatus, Outcome, Provenance, Snapshot};
 use serde::{Deserialize, Serialize};
 
-pub use read::read_jsonl;
-pub use write::{write_jsonl_kills, write_jsonl_snapshot};
+pub use read::{read_jsonl, read_jsonl_with_cases};
+pub use write::{
+    write_jsonl_kills, write_jsonl_kills_with_cases, write_jsonl_snapshot,
+    write_jsonl_snapshot_with_cases,
+};
 
 const FORMAT: &str = "foretest";
 const VERSION: u64 = 1;
@@ -62,6 +65,9 @@ enum Record {
     },
     Test {
         name: String,
+        /// The test of which this row is a case.
+        #[serde(skip_serializing_if = "Option::is_none")]
+        case_of: Option<String>,
         #[serde(skip_serializing_if = "Option::is_none")]
         outcome: Option<Outcome>,
         #[serde(skip_serializing_if = "Option::is_none")]

@@ -7,13 +7,15 @@ use foretest_model::{Outcome, Test};
 
 use crate::detect::{by_markers, files_in};
 use crate::error::quoted;
-use crate::{Element, Error, Format, Result, Text, Xml};
+use crate::{Element, Error, InputFormat, Result, Text, Xml, java_test_name};
 
 /// The test cases of one or more reports.
 #[derive(Default)]
 pub struct JunitReports {
     /// By class and name. Of two files with the same case, the later holds.
     cases: BTreeMap<(String, String), Test>,
+    /// The time of each suite, by name. Meson gives no other for a program that speaks TAP.
+    suite_seconds: HashMap<String, f64>,
     /// The lines of the suites' own output that begin with `[`, where FaultTracer logs its tests.
     pub logged: Vec<String>,
 }
@@ -44,9 +46,10 @@ impl JunitReports {
                 .ends_with(".xml")
         }) {
             let text = Text::open(file)?;
-            if by_markers(text.head()) == Some(Format::Junit) {
+            if by_markers(text.head()) == Some(InputFormat::Junit) {
                 let one = Self::read(text)?;
                 all.cases.extend(one.cases);
+                all.suite_seconds.extend(one.suite_seconds);
                 all.logged.extend(one.logged);
             }
         }
@@ -54,6 +57,15 @@ impl JunitReports {
     }
 
     fn read_suite(&mut self, xml: &mut Xml, suite: &Element) -> Result<()> {
+        let seconds = suite
+            .attribute("time")
+            .and_then(|time| time.parse::<f64>().ok());
+        if let Some((name, seconds)) = suite
+            .attribute("name")
+            .zip(seconds.filter(|seconds| seconds.is_finite() && *seconds >= 0.0))
+        {
+            self.suite_seconds.insert(name.to_owned(), seconds);
+        }
         while let Some(child) = xml.child(suite)? {
             match child.name() {
                 "testsuite" => self.read_suite(xml, &child)?,
@@ -122,8 +134,14 @@ impl JunitReports {
     /// What the reports say of each test of `suite`, and the cases that are no test of it. A test is the sum of
     /// its invocations, and a class of its methods.
     pub fn of(&self, suite: &[String]) -> (Vec<Option<Test>>, Vec<String>) {
-        let places: HashMap<&str, usize> = suite.iter().map(String::as_str).zip(0..).collect();
+        let mut places: HashMap<String, usize> = suite
+            .iter()
+            .zip(0..)
+            .filter_map(|(name, place)| Some((java_test_name(name)?, place)))
+            .collect();
+        places.extend(suite.iter().cloned().zip(0..));
         let (mut tests, mut strangers) = (vec![None::<Test>; suite.len()], Vec::new());
+        let mut whole_suites = HashMap::new();
         for ((class, name), case) in &self.cases {
             let method = name
                 .split(['[', '(', '{'])
@@ -133,11 +151,19 @@ impl JunitReports {
             let joined = [name, method]
                 .into_iter()
                 .flat_map(|name| ["#", "."].map(|joint| format!("{class}{joint}{name}")));
-            let mut spellings = joined.chain([name.clone(), class.clone()]);
-            match spellings
-                .find_map(|spelling| places.get(spelling.as_str()).copied())
-                .map(|place| (place, &mut tests[place]))
-            {
+            let mut as_case = joined.chain([name.clone()]).chain(meson_spellings(name));
+            // Meson calls a program with cases `PROJECT.TEST`.
+            let program = class.split_once('.').map(|(_, test)| meson_spellings(test));
+            let mut as_suite = [class.clone()]
+                .into_iter()
+                .chain(program.into_iter().flatten());
+            let place_of = |spelling: String| places.get(&spelling).copied();
+            let place = as_case.find_map(place_of).or_else(|| {
+                let place = as_suite.find_map(place_of)?;
+                whole_suites.insert(place, class);
+                Some(place)
+            });
+            match place.map(|place| (place, &mut tests[place])) {
                 Some((_, Some(test))) => test.absorb(case),
                 Some((place, none)) => {
                     *none = Some(Test {
@@ -146,6 +172,11 @@ impl JunitReports {
                     })
                 }
                 None => strangers.push(format!("{class}#{name}")),
+            }
+        }
+        for (place, class) in whole_suites {
+            if let Some(test) = &mut tests[place] {
+                test.seconds = test.seconds.or(self.suite_seconds.get(class).copied());
             }
         }
         (tests, strangers)
@@ -161,5 +192,23 @@ impl JunitReports {
             )),
             false => Ok(self),
         }
+    }
+}
+
+/// Our names for a test that Meson calls `project:a+b / test`, or in later versions `a+b - project:test`: with its
+/// first suite, as where two tests share a name, and without.
+fn meson_spellings(name: &str) -> Vec<String> {
+    let first_of = |suites: &str| suites.split('+').next().unwrap_or_default().to_owned();
+    if let Some((suites, test)) = name.split_once(" / ") {
+        return vec![format!("{}/{test}", first_of(suites)), test.to_owned()];
+    }
+    let (suite, rest) = name
+        .split_once(" - ")
+        .map_or((String::new(), name), |(suites, rest)| {
+            (format!(":{}", first_of(suites)), rest)
+        });
+    match rest.split_once(':') {
+        Some((project, test)) => vec![format!("{project}{suite}/{test}"), test.to_owned()],
+        None => Vec::new(),
     }
 }

@@ -9,7 +9,12 @@ use foretest_model::{Coverage, Covered, Granularity, PerGranularity, Snapshot, U
 use crate::assembly::{Assembly, Hits};
 use crate::detect::{by_markers, files_in};
 use crate::error::quoted;
-use crate::{Error, Format, Result, Text};
+use crate::{Error, InputFormat, Result, Text};
+
+/// Begins a comment with a file and the line, lcov's name and our own name of each of its branches, as JSON.
+const BRANCH_NAMES: &str = "#foretest-branch-names";
+
+type BranchNames = (String, Vec<(u32, String, String)>);
 
 const WRITE_AGAIN: &str = "have the tool write the tracefile again";
 
@@ -30,7 +35,9 @@ pub fn read_lcov_folder(folder: &Path) -> Result<Snapshot> {
             .strip_suffix(".info")
             .or_else(|| relative.strip_suffix(".lcov"));
         let mut text = match Text::open(&file) {
-            Ok(text) if stem.is_some() || by_markers(text.head()) == Some(Format::Lcov) => text,
+            Ok(text) if stem.is_some() || by_markers(text.head()) == Some(InputFormat::Lcov) => {
+                text
+            }
             Err(error) if stem.is_some() => return Err(error),
             _ => continue,
         };
@@ -87,7 +94,7 @@ fn read_sections(text: &mut Text, units: &mut Assembly) -> Result<Vec<(String, H
             ("TN", None) => test = Some(begin(&mut sections, value.trim())),
             ("SF", None) => {
                 record = Some(Record {
-                    file: units.file(value.trim().to_owned()),
+                    file: units.source_file(value.trim()),
                     ..Record::default()
                 })
             }
@@ -107,6 +114,15 @@ fn read_sections(text: &mut Text, units: &mut Assembly) -> Result<Vec<(String, H
                     problem = Some(format!("{} is malformed or out of place", quoted(line)));
                 }
             }
+            (BRANCH_NAMES, _) => match serde_json::from_str::<BranchNames>(value) {
+                Ok((file, branches)) => {
+                    let file = units.source_file(&file);
+                    for (line, written, own) in branches {
+                        units.rename_branch((file, line, written), own);
+                    }
+                }
+                Err(_) => problem = Some(format!("{} is malformed", quoted(line))),
+            },
             _ if key.starts_with('#') || key.bytes().all(|byte| byte.is_ascii_uppercase()) => {}
             _ => {
                 problem = Some(format!(
@@ -133,8 +149,10 @@ fn read_sections(text: &mut Text, units: &mut Assembly) -> Result<Vec<(String, H
 #[derive(Default)]
 struct Record {
     file: usize,
-    /// The line of each function, by its name (`FN`) or its index (`FNL`).
-    functions: HashMap<String, u32>,
+    /// The lines of the functions, by their name (`FN`) or index (`FNL`). `#if` can give two functions one name.
+    functions: HashMap<String, Vec<u32>>,
+    /// How many `FNDA` lines each name has had. They come in the order of the `FN` lines.
+    counted: HashMap<String, usize>,
     hits: Vec<(Granularity, UnitId)>,
 }
 
@@ -164,31 +182,43 @@ impl Record {
                     .split_once(',')
                     .filter(|(end, _)| end.parse::<u32>().is_ok());
                 let name = after_end_line.map_or(rest, |(_, name)| name);
-                self.functions.insert(name.to_owned(), first.parse().ok()?);
+                self.functions
+                    .entry(name.to_owned())
+                    .or_default()
+                    .push(first.parse().ok()?);
                 (Granularity::Method, first.parse().ok()?, name, "0")
             }
-            "FNDA" => (Granularity::Method, *self.functions.get(rest)?, rest, first),
+            "FNDA" => {
+                let lines = self.functions.get(rest)?;
+                let counted = self.counted.entry(rest.to_owned()).or_default();
+                let line = *lines.get(*counted).or(lines.last())?;
+                *counted += 1;
+                (Granularity::Method, line, rest, first)
+            }
             "FNL" => {
-                self.functions
-                    .insert(first.to_owned(), rest.split(',').next()?.parse().ok()?);
+                self.functions.insert(
+                    first.to_owned(),
+                    vec![rest.split(',').next()?.parse().ok()?],
+                );
                 return Some(());
             }
             _ => {
                 let (count, name) = rest.split_once(',')?;
                 (
                     Granularity::Method,
-                    *self.functions.get(first)?,
+                    *self.functions.get(first)?.first()?,
                     name,
                     count,
                 )
             }
         };
+        // Racing threads can leave a count below zero; the line has run all the same.
         let is_hit = count
             .trim()
             .parse::<f64>()
             .ok()
-            .filter(|count| *count >= 0.0)?
-            > 0.0;
+            .filter(|count| !count.is_nan())?
+            != 0.0;
         self.hits.extend(
             units
                 .add(granularity, (self.file, line, name), is_hit)
@@ -199,6 +229,7 @@ impl Record {
 }
 
 /// Writes a `TN:` section for each test, with counts of 0 and 1. Unknown coverage is a section with no record.
+/// lcov only numbers branches, so their names follow in comments.
 pub fn write_lcov(out: &mut dyn Write, snapshot: &Snapshot) -> io::Result<()> {
     let mut files: BTreeMap<&str, PerGranularity<Vec<(UnitId, &Unit)>>> = BTreeMap::new();
     for (granularity, units) in snapshot.units.iter() {
@@ -215,6 +246,20 @@ pub fn write_lcov(out: &mut dyn Write, snapshot: &Snapshot) -> io::Result<()> {
             }
         }
     }
+    for (file, units) in &files {
+        let branches = &units[Granularity::Branch];
+        let names = branches
+            .iter()
+            .zip(branch_numbers(branches))
+            .map(|((_, unit), number)| (unit.line, format!("0,{number}"), unit.name.clone()));
+        let renamed: BranchNames = (
+            one_line(file),
+            names.filter(|(_, written, own)| written != own).collect(),
+        );
+        if !renamed.1.is_empty() {
+            writeln!(out, "{BRANCH_NAMES}:{}", serde_json::to_string(&renamed)?)?;
+        }
+    }
     Ok(())
 }
 
@@ -223,7 +268,7 @@ fn write_record(
     units: &PerGranularity<Vec<(UnitId, &Unit)>>,
     covered: &Covered,
 ) -> io::Result<()> {
-    let mut branches_of_line: HashMap<u32, usize> = HashMap::new();
+    let mut branch_numbers = branch_numbers(&units[Granularity::Branch]);
     for (_, method) in &units[Granularity::Method] {
         writeln!(out, "FN:{},{}", method.line, one_line(&method.name))?;
     }
@@ -240,10 +285,7 @@ fn write_record(
                 Granularity::Statement => writeln!(out, "DA:{line},{count}")?,
                 Granularity::Method => writeln!(out, "FNDA:{count},{}", one_line(name))?,
                 Granularity::Branch => {
-                    let branch = branches_of_line
-                        .entry(*line)
-                        .and_modify(|branch| *branch += 1)
-                        .or_default();
+                    let branch = branch_numbers.next().unwrap_or_default();
                     writeln!(out, "BRDA:{line},0,{branch},{count}")?;
                 }
             }
@@ -251,6 +293,17 @@ fn write_record(
         writeln!(out, "{total}F:{}\n{total}H:{hit}", units[granularity].len())?;
     }
     writeln!(out, "end_of_record")
+}
+
+/// Each branch's number on its line.
+fn branch_numbers(branches: &[(UnitId, &Unit)]) -> impl Iterator<Item = usize> {
+    let mut last_of_line = HashMap::<u32, usize>::new();
+    branches.iter().map(move |(_, unit)| {
+        *last_of_line
+            .entry(unit.line)
+            .and_modify(|last| *last += 1)
+            .or_default()
+    })
 }
 
 fn one_line(name: &str) -> String {

@@ -5,11 +5,12 @@ use std::io::{self, Write};
 
 use foretest_model::{UnitId, UnitSet};
 
+use crate::error::quoted;
 use crate::limits::{self, Budget};
 use crate::table::{RowNames, separator, stray_word};
 use crate::{Result, Table, Text};
 
-/// Ids of up to seven digits stand for themselves while the file is read, so they need no hashing.
+/// Ids of up to seven digits are their own numbers while the file is read, so they need no hashing.
 const SMALL_DIGITS: usize = 7;
 const SMALL: usize = 10_000_000;
 
@@ -19,7 +20,16 @@ pub fn read_lists(mut text: Text) -> Result<Table> {
     let (mut rows, mut found) = (Vec::new(), Vec::new());
     while let Some(line) = text.next_line()? {
         found.clear();
-        if let Err(problem) = ids.parse(line, &mut found) {
+        if let Some(number) = grouped_number(line) {
+            let problem = format!(
+                "{} could be one id with grouped digits, or several",
+                quoted(number)
+            );
+            return Err(text.error(
+                problem,
+                "write ids without marks in them, and part them all in one way",
+            ));
+        } else if let Err(problem) = ids.parse(line, &mut found) {
             return Err(text.error(
                 problem,
                 "a lists file holds only whole numbers, with no title or header row",
@@ -39,6 +49,26 @@ pub fn read_lists(mut text: Text) -> Result<Table> {
     Table::new(text.path(), RowNames::Lines, columns, rows.collect())
 }
 
+/// A word such as `1,234` on a line that parts its ids in another way too, or such as `1,005`.
+fn grouped_number(line: &str) -> Option<&str> {
+    const MARKS: [char; 3] = [',', '\u{a0}', '\u{202f}'];
+    // Both spaces have one of these bytes. Most lines have none, and cost only this search.
+    memchr::memchr3(b',', 0xA0, 0xAF, line.as_bytes())?;
+    let words: Vec<&str> = line
+        .split([' ', '\t', ';', '"'])
+        .map(|word| word.trim_matches(','))
+        .filter(|word| !word.is_empty())
+        .collect();
+    let is_grouped = |word: &&str| {
+        let Some((first, rest)) = word.split_once(MARKS) else {
+            return false;
+        };
+        let has_groups = first.len() <= 3 && rest.split(MARKS).all(|group| group.len() == 3);
+        has_groups && (words.len() > 1 || !word.contains(',') || word.contains(",0"))
+    };
+    words.iter().copied().find(is_grouped)
+}
+
 /// Writes each row's column numbers, from 1.
 pub fn write_lists(out: &mut dyn Write, table: &Table) -> io::Result<()> {
     for row in &table.rows {
@@ -55,7 +85,7 @@ pub fn write_lists(out: &mut dyn Write, table: &Table) -> io::Result<()> {
 struct Ids {
     is_seen: Vec<bool>,
     small: Vec<usize>,
-    /// Each stands as `SMALL` plus its order of appearance.
+    /// Each is numbered `SMALL` plus its order of appearance.
     large: HashMap<Box<str>, usize>,
 }
 

@@ -4,22 +4,90 @@ use std::io::{self, Write};
 
 use foretest_model::{UnitId, UnitSet};
 
+use crate::error::quoted;
 use crate::limits::{self, Budget};
 use crate::table::{RowNames, numbered, separator, stray_word};
-use crate::{Result, Table, Text};
+use crate::{CsvOptions, Result, Table, Text, read_csv_with};
 
 /// Reads a matrix. The columns are named by their numbers from 1, and blank lines are skipped.
-pub fn read_matrix(mut text: Text) -> Result<Table> {
+pub fn read_matrix(text: Text) -> Result<Table> {
+    read_rows(text, |line| Ok(line))
+}
+
+/// Reads a matrix of hit counts, in which any number but 0 means covered. With commas, semicolons or tabs it may
+/// have names, as CSV may.
+pub fn read_counts(text: Text, transpose: bool) -> Result<Table> {
+    if text.head().contains([',', ';', '\t']) {
+        let options = CsvOptions {
+            transpose,
+            hit_counts: true,
+        };
+        return read_csv_with(text, options);
+    }
+    let table = read_columns(text, |line, ones| {
+        let mut width = 0;
+        for word in line.split_whitespace() {
+            let count = word.parse::<f64>().ok().filter(|count| count.is_finite());
+            let problem = || {
+                (
+                    format!("{} is not a count", quoted(word)),
+                    "write numbers only, or give names in CSV",
+                )
+            };
+            ones.extend((count.ok_or_else(problem)? != 0.0).then(|| UnitId::new(width)));
+            width += 1;
+        }
+        Ok(width)
+    })?;
+    if transpose {
+        table.transposed()
+    } else {
+        Ok(table)
+    }
+}
+
+/// Reads a matrix from the part of each line that `digits` gives. It gets no blank line, and no outer spaces.
+pub(crate) fn read_rows(
+    text: Text,
+    mut digits: impl FnMut(&str) -> std::result::Result<&str, &'static str>,
+) -> Result<Table> {
+    read_columns(text, |line, ones| {
+        if line
+            .trim_matches(|c| separator(&String::from(c)).is_some())
+            .is_empty()
+        {
+            return Ok(0);
+        }
+        let digits = digits(line.trim())
+            .map_err(|problem| (problem.to_owned(), "check that the file is whole"))?;
+        match parse(digits, ones) {
+            Ok(0) => Err((
+                "this row has no 0 or 1".to_owned(),
+                "give every test a 0 or 1 for every unit",
+            )),
+            Ok(width) => Ok(width),
+            Err(problem) => Err((
+                problem,
+                "a matrix holds only 0 and 1, with no names, title, header or totals; hit counts need --input-format counts",
+            )),
+        }
+    })
+}
+
+/// `read_line` collects a line's covered columns and returns its width, or else a problem and its cure.
+fn read_columns(
+    mut text: Text,
+    mut read_line: impl FnMut(
+        &str,
+        &mut Vec<UnitId>,
+    ) -> std::result::Result<usize, (String, &'static str)>,
+) -> Result<Table> {
     let (mut rows, mut ones, mut budget) = (Vec::new(), Vec::new(), Budget::default());
     let mut first_width = None;
     while let Some(line) = text.next_line()? {
         ones.clear();
-        let width = parse(line, &mut ones).map_err(|problem| {
-            text.error(
-                problem,
-                "a matrix holds only 0 and 1, with no names, title or header row",
-            )
-        })?;
+        let width =
+            read_line(line, &mut ones).map_err(|(problem, cure)| text.error(problem, cure))?;
         if width == 0 {
             continue;
         }

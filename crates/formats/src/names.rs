@@ -7,7 +7,7 @@ use foretest_model::{Ordering, OrderingError};
 use unicode_normalization::UnicodeNormalization;
 
 use crate::error::quoted;
-use crate::{Error, Result, Text, limits};
+use crate::{Error, Result, Text, java_test_name, limits};
 
 /// Distinct test names, and where they were read. Reads as a slice.
 #[derive(Clone, Debug)]
@@ -102,24 +102,32 @@ impl Names {
     }
 
     /// Gives our spelling to each of `names` that looks the same as one of ours: outer spaces are lost in a line,
-    /// and an accent may be part of its letter or a character of its own.
+    /// an accent may be part of its letter or a character of its own, and each Java tool joins class and method in its own way.
     pub fn respell<'a>(&self, names: impl IntoIterator<Item = &'a mut String>) {
         let exact: HashSet<&String> = self.iter().collect();
-        let (known, others): (Vec<_>, Vec<_>) =
+        let (known, mut others): (Vec<_>, Vec<_>) =
             names.into_iter().partition(|name| exact.contains(&**name));
         if others.is_empty() {
             return;
         }
         let taken: HashSet<&String> = known.iter().map(|name| &**name).collect();
-        let mut free: HashMap<String, &String> = self
-            .iter()
-            .filter(|ours| !taken.contains(ours))
-            .map(|ours| (appearance(ours), ours))
-            .collect();
-        for name in others {
-            if let Some(ours) = free.remove(&appearance(name)) {
-                name.clone_from(ours);
-            }
+        let mut free: Vec<&String> = self.iter().filter(|ours| !taken.contains(ours)).collect();
+        let keys: [fn(&str) -> Option<String>; 2] = [|name| Some(appearance(name)), java_test_name];
+        for key in keys {
+            let mut by_key: HashMap<String, &String> = free
+                .iter()
+                .filter_map(|&ours| Some((key(ours)?, ours)))
+                .collect();
+            let mut used = HashSet::new();
+            others.retain_mut(|name| match key(name).and_then(|key| by_key.remove(&key)) {
+                Some(ours) => {
+                    name.clone_from(ours);
+                    used.insert(ours);
+                    false
+                }
+                None => true,
+            });
+            free.retain(|ours| !used.contains(ours));
         }
     }
 

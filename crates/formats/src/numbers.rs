@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 
 use crate::cells::Cells;
 use crate::error::quoted;
-use crate::headings::{NUMBER_HEADINGS, TEST_HEADINGS, is_heading};
+use crate::headings::{NUMBER_HEADINGS, TEST_HEADINGS, is_heading, role, words};
 use crate::{Error, Names, Result, Text, limits};
 
 /// A title, a subtitle and a header.
@@ -22,16 +22,21 @@ struct Sheet {
     path: PathBuf,
     rows: Vec<Row>,
     by_commas: bool,
+    /// A header has two columns or more, so a comma in a row parts them.
+    has_columns: bool,
+    is_in_milliseconds: bool,
 }
 
 impl Sheet {
     fn read(text: Text) -> Result<Self> {
         let (path, mut cells) = (text.path().to_owned(), Cells::new(text));
         let (mut rows, mut headers, mut columns) = (Vec::new(), 0, None);
+        let mut header = Vec::new();
         while cells.advance()? {
             let mut row = cells.owned_row();
             if rows.is_empty() && columns.is_none() && headers < HEADER_ROWS && is_header(&row) {
                 (headers, columns) = (headers + 1, named_columns(&row));
+                header = row;
                 continue;
             }
             let (name, number) = match columns {
@@ -65,6 +70,14 @@ impl Sheet {
                 path,
                 rows,
                 by_commas: cells.delimiter == ',',
+                has_columns: header.len() > 1 && header.iter().any(|cell| role(cell).is_some()),
+                is_in_milliseconds: header
+                    .get(columns.map_or(header.len().saturating_sub(1), |(_, number, _)| number))
+                    .is_some_and(|heading| {
+                        words(heading)
+                            .iter()
+                            .any(|word| word == "ms" || word.starts_with("milli"))
+                    }),
             }),
         }
     }
@@ -98,11 +111,13 @@ impl Sheet {
                 ));
             }
             match number.replace(',', ".").parse::<f64>() {
-                Ok(value) if value.is_finite() && value >= 0.0 => Ok(value.abs()),
+                Ok(value) if value.is_finite() && value >= 0.0 => {
+                    Ok(value.abs() / if self.is_in_milliseconds { 1e3 } else { 1.0 })
+                }
                 _ => Err(self.error(
                     row,
                     format!("{} is not a {what}", quoted(number)),
-                    "write a number, 0 or more",
+                    "write a number, 0 or more, without a unit or grouped digits",
                 )),
             }
         };
@@ -173,6 +188,17 @@ impl Costs {
     pub fn of(&self, suite: &Names) -> Result<Vec<f64>> {
         let sheet = &self.0;
         if let Some(written) = self.bare_numbers(suite) {
+            if self.could_have_ids() {
+                let problem = format!(
+                    "{} could be an id and a cost, or one cost with a decimal comma",
+                    quoted(&written[0])
+                );
+                return Err(sheet.error(
+                    &sheet.rows[0],
+                    problem,
+                    "add the header id,seconds, or write decimals with a point",
+                ));
+            }
             let costs = sheet.values(&written, "cost")?;
             return suite.check_count(&sheet.path, costs.len()).map(|()| costs);
         }
@@ -182,6 +208,22 @@ impl Costs {
         );
         let mut named = sheet.named_values("cost")?;
         suite.respell(named.iter_mut().map(|(_, name, _)| name));
+        // Ids that are no names are row numbers, if each has one.
+        let ids: HashSet<usize> = named
+            .iter()
+            .filter_map(|(_, name, _)| name.parse().ok())
+            .collect();
+        if ids == (1..=suite.len()).collect()
+            && named
+                .iter()
+                .all(|(_, name, _)| !known.contains(name.as_str()))
+        {
+            for (_, name, _) in &mut named {
+                if let Ok(id) = name.parse::<usize>() {
+                    name.clone_from(&suite[id - 1]);
+                }
+            }
+        }
         for (row, name, cost) in &named {
             let (name, cost) = (name.as_str(), *cost);
             if !known.contains(name) {
@@ -194,7 +236,7 @@ impl Costs {
                 return Err(sheet.error(
                     row,
                     problem,
-                    "write name,seconds rows, with a point for decimals",
+                    "write name,seconds rows, with a point for decimals, no grouped digits and no totals",
                 ));
             } else if costs.insert(name, cost).is_some() {
                 return Err(sheet.error(
@@ -221,6 +263,25 @@ impl Costs {
         suite.iter().map(cost).collect()
     }
 
+    /// Whether the rows count up before their commas, as those of `1,10`, `2,200` and `3,5` do.
+    fn could_have_ids(&self) -> bool {
+        let rows = &self.0.rows;
+        let ids: Option<Vec<u64>> = rows
+            .iter()
+            .map(|row| row.name.as_ref()?.parse().ok())
+            .collect();
+        let counts_up = ids.is_some_and(|ids| {
+            ids.windows(2)
+                .all(|pair| pair[1].checked_sub(pair[0]) == Some(1))
+        });
+        // Two decimals of one precision may count up by chance.
+        counts_up
+            && (rows.len() > 2
+                || rows
+                    .iter()
+                    .any(|row| row.number.len() != rows[0].number.len()))
+    }
+
     /// The rows as plain numbers, unless they have names. `1,5` is one and a half, except where every row
     /// begins with a different number and tests are named by numbers.
     fn bare_numbers(&self, suite: &[String]) -> Option<Vec<String>> {
@@ -228,7 +289,9 @@ impl Costs {
         let is_digits =
             |text: &str| !text.is_empty() && text.bytes().all(|byte| byte.is_ascii_digit());
         let names: HashSet<&String> = rows.iter().filter_map(|row| row.name.as_ref()).collect();
-        if names.len() == rows.len() && suite.iter().any(|test| names.contains(test)) {
+        if self.0.has_columns
+            || names.len() == rows.len() && suite.iter().any(|test| names.contains(test))
+        {
             return None;
         }
         let whole = |row: &Row| match &row.name {

@@ -4,12 +4,12 @@ use std::collections::HashMap;
 use std::path::{Path, PathBuf};
 
 use foretest_model::{
-    Coverage, Covered, Granularity, KillMatrix, Mutant, MutantStatus, Snapshot, Test, TestId, Unit,
-    UnitId, UnitSet,
+    Coverage, Covered, Granularity, KillMatrix, Mutant, MutantStatus, Outcome, Snapshot, Test,
+    TestId, Unit, UnitId, UnitSet,
 };
 
 use crate::error::quoted;
-use crate::{Error, Names, Result};
+use crate::{Error, Names, Result, limits};
 
 /// How a file says which test a row is.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -18,6 +18,8 @@ pub(crate) enum RowNames {
     Positions,
     /// By position, and empty rows at the end may be stray lines.
     Lines,
+    /// By position, and tests with an empty row may be missing at the end.
+    Numbers,
     /// By name, for every test.
     All(Vec<String>),
     /// By name, but a test with an empty row may be absent.
@@ -31,7 +33,23 @@ pub struct Table {
     pub(crate) names: RowNames,
     pub(crate) columns: Vec<String>,
     pub(crate) rows: Vec<UnitSet>,
+    /// The file and line of each column; empty if the input has none.
+    pub(crate) places: Vec<(String, u32)>,
+    /// One for each row; empty if the input has none.
+    pub(crate) results: Vec<RowResult>,
+    layout: String,
+    doubts: Vec<String>,
 }
+
+/// How a row's test ended.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub(crate) struct RowResult {
+    pub(crate) outcome: Option<Outcome>,
+    /// Finite.
+    pub(crate) seconds: Option<f64>,
+}
+
+impl Eq for RowResult {}
 
 impl Table {
     pub(crate) fn new(
@@ -49,10 +67,95 @@ impl Table {
         }
         Ok(Self {
             path: path.to_owned(),
+            ..Self::of(names, columns, rows)
+        })
+    }
+
+    fn of(names: RowNames, columns: Vec<String>, rows: Vec<UnitSet>) -> Self {
+        Self {
+            path: PathBuf::new(),
             names,
             columns,
             rows,
-        })
+            places: Vec::new(),
+            results: Vec::new(),
+            layout: String::new(),
+            doubts: Vec::new(),
+        }
+    }
+
+    pub(crate) fn read_as(self, layout: String, doubts: Vec<String>) -> Self {
+        Self {
+            layout,
+            doubts,
+            ..self
+        }
+    }
+
+    /// How the file was taken, such as `as pairs, the tests under "test"`. Empty where its format leaves no choice.
+    pub fn layout(&self) -> &str {
+        &self.layout
+    }
+
+    /// What may have been meant otherwise than it was read, for the user to check.
+    pub fn doubts(&self) -> &[String] {
+        &self.doubts
+    }
+
+    /// How many tests it has.
+    pub fn rows(&self) -> usize {
+        self.rows.len()
+    }
+
+    /// How many units or mutants it has.
+    pub fn columns(&self) -> usize {
+        self.columns.len()
+    }
+
+    /// The table with its columns as the tests. The ids of lists are then the tests' row numbers, from 1.
+    pub fn transposed(self) -> Result<Self> {
+        let refused = |problem: String| Error::new(&self.path, problem, "number the tests from 1");
+        let (names, row_of_column) = match self.names {
+            RowNames::Lines => {
+                let row = |id: &String| {
+                    id.parse::<usize>()
+                        .ok()
+                        .filter(|id| (1..=limits::TESTS).contains(id))
+                        .map(|id| id - 1)
+                };
+                let rows = self.columns.iter().map(|id| {
+                    row(id).ok_or_else(|| {
+                        refused(format!("{} is not the number of a test", quoted(id)))
+                    })
+                });
+                (RowNames::Numbers, rows.collect::<Result<Vec<_>>>()?)
+            }
+            _ if self.columns == numbered(self.columns.len()) => {
+                (RowNames::Positions, (0..self.columns.len()).collect())
+            }
+            _ => (
+                RowNames::All(self.columns.clone()),
+                (0..self.columns.len()).collect(),
+            ),
+        };
+        let mut rows = vec![Vec::new(); row_of_column.last().map_or(0, |last| last + 1)];
+        if rows.len() > limits::TESTS {
+            return Err(Error::new(
+                &self.path,
+                format!("there are more tests than the limit of {}", limits::TESTS),
+                "split the input",
+            ));
+        }
+        for (column, row) in self.rows.iter().enumerate() {
+            row.iter()
+                .for_each(|test| rows[row_of_column[test.index()]].push(UnitId::new(column)));
+        }
+        let rows = rows.into_iter().map(UnitSet::from).collect();
+        let table = Self::new(&self.path, names, self.names(), rows)?;
+        Ok(table.read_as(
+            "transposed, a line for each unit or mutant".to_owned(),
+            self.doubts,
+        ))
     }
 
     /// One granularity of a snapshot, if it was measured. Unknown coverage becomes an empty row.
@@ -67,12 +170,7 @@ impl Table {
             Coverage::Known(mut covered) => std::mem::take(&mut covered[granularity]),
             Coverage::Unknown => UnitSet::default(),
         });
-        Some(Self {
-            path: PathBuf::new(),
-            names,
-            columns,
-            rows: rows.collect(),
-        })
+        Some(Self::of(names, columns, rows.collect()))
     }
 
     /// The mutants that were killed by named tests or survived: a table has no way to show the others.
@@ -88,12 +186,7 @@ impl Table {
             }
         }
         let rows = rows.into_iter().map(UnitSet::from).collect();
-        Self {
-            path: PathBuf::new(),
-            names: RowNames::All(kills.tests),
-            columns,
-            rows,
-        }
+        Self::of(RowNames::All(kills.tests), columns, rows)
     }
 
     /// Whether the file named every test. Pairs may leave out those with an empty row.
@@ -105,13 +198,14 @@ impl Table {
     pub fn names(&self) -> Vec<String> {
         match &self.names {
             RowNames::All(names) | RowNames::Some(names) => names.clone(),
-            RowNames::Positions | RowNames::Lines => {
+            RowNames::Positions | RowNames::Lines | RowNames::Numbers => {
                 (1..=self.rows.len()).map(|row| row.to_string()).collect()
             }
         }
     }
 
     /// Drops the empty lines of a lists file beyond the number of `tests` known from another file.
+    /// Transposed lists get empty rows up to that number.
     pub fn drop_lines_beyond(&mut self, tests: usize) {
         let is_stray = |rest: &[UnitSet]| rest.iter().all(|row| row.is_empty());
         if self.names == RowNames::Lines
@@ -119,6 +213,8 @@ impl Table {
             && self.rows.get(tests..).is_some_and(is_stray)
         {
             self.rows.truncate(tests);
+        } else if self.names == RowNames::Numbers && tests > self.rows.len() {
+            self.rows.resize(tests, UnitSet::default());
         }
     }
 
@@ -129,13 +225,18 @@ impl Table {
             suite.respell(names);
         }
         match &self.names {
-            RowNames::Positions | RowNames::Lines => {
+            RowNames::Positions | RowNames::Lines | RowNames::Numbers => {
                 suite.check_count(&self.path, self.rows.len())?
             }
             RowNames::All(names) => suite.check_same(&self.path, names)?,
             RowNames::Some(names) => suite.check_includes(&self.path, names)?,
         }
         if let RowNames::All(names) | RowNames::Some(names) = &self.names {
+            let results: HashMap<_, _> = names.iter().zip(self.results).collect();
+            self.results = suite
+                .iter()
+                .filter_map(|name| results.get(name).copied())
+                .collect();
             let mut rows: HashMap<_, _> = names.iter().zip(self.rows).collect();
             self.rows = suite
                 .iter()
@@ -150,21 +251,27 @@ impl Table {
 
     /// The columns as the units of one granularity.
     pub fn into_snapshot(self, granularity: Granularity) -> Snapshot {
-        let tests = self.names().into_iter().zip(self.rows).map(|(name, row)| {
+        let names = self.names();
+        let mut results = self.results.into_iter();
+        let tests = names.into_iter().zip(self.rows).map(|(name, row)| {
             let mut covered = Covered::default();
             covered[granularity] = row;
+            let RowResult { outcome, seconds } = results.next().unwrap_or_default();
             Test {
+                name,
+                outcome,
+                seconds,
                 coverage: Coverage::Known(covered),
-                ..Test::unknown(name)
             }
         });
         let mut snapshot = Snapshot {
             tests: tests.collect(),
             ..Snapshot::default()
         };
-        let units = self.columns.into_iter().map(|name| Unit {
-            name,
-            ..Unit::default()
+        let mut places = self.places.into_iter();
+        let units = self.columns.into_iter().map(|name| {
+            let (file, line) = places.next().unwrap_or_default();
+            Unit { file, line, name }
         });
         snapshot.units[granularity] = Some(units.collect());
         snapshot

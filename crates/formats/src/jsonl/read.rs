@@ -3,7 +3,8 @@
 use std::collections::BTreeMap;
 
 use foretest_model::{
-    Covered, Granularity, KillMatrix, Mutant, MutantStatus, Snapshot, Test, TestId, Unit, UnitId,
+    Cases, Covered, Granularity, KillMatrix, Mutant, MutantStatus, Snapshot, Test, TestId, Unit,
+    UnitId,
 };
 use serde::de::DeserializeOwned;
 
@@ -15,10 +16,17 @@ use crate::{Error, Result, Text};
 
 const EXPORT_AGAIN: &str = "export it again, or see docs/formats.md";
 
+/// A row that is a case is read as a test of its own.
 pub fn read_jsonl(text: Text) -> Result<Contents> {
+    Ok(read_jsonl_with_cases(text)?.0)
+}
+
+/// Also says which rows are cases.
+pub fn read_jsonl_with_cases(text: Text) -> Result<(Contents, Cases)> {
     let mut reader = Reader {
         text,
         budget: Budget::default(),
+        cases: Cases::default(),
     };
     let mut contents = Contents::default();
     while let Some(section) = reader.header()? {
@@ -42,12 +50,13 @@ pub fn read_jsonl(text: Text) -> Result<Contents> {
     if contents.snapshot.is_none() && contents.kills.is_none() {
         return Err(Error::new(reader.text.path(), "it is empty", EXPORT_AGAIN));
     }
-    Ok(contents)
+    Ok((contents, reader.cases))
 }
 
 struct Reader {
     text: Text,
     budget: Budget,
+    cases: Cases,
 }
 
 impl Reader {
@@ -139,6 +148,7 @@ impl Reader {
         while snapshot.tests.len() < tests {
             let Record::Test {
                 name,
+                case_of,
                 outcome,
                 seconds,
                 covered,
@@ -149,6 +159,7 @@ impl Reader {
             if seconds.is_some_and(|seconds| seconds < 0.0) {
                 return Err(self.error(format!("test {} has a negative duration", quoted(&name))));
             }
+            self.cases.extend(case_of.map(|test| (name.clone(), test)));
             let mut coverage = covered.is_some().then(Covered::default);
             for (granularity, runs) in covered.into_iter().flatten() {
                 let units = self.expand(
@@ -217,9 +228,12 @@ impl Reader {
         limits::check(&self.text, mutants, limits::UNITS, "mutants")?;
         let mut kills = KillMatrix::default();
         while kills.tests.len() < tests {
-            let Record::Test { name, .. } = self.record(kills.tests.len(), tests, "tests")? else {
+            let Record::Test { name, case_of, .. } =
+                self.record(kills.tests.len(), tests, "tests")?
+            else {
                 return Err(self.error("a test belongs here"));
             };
+            self.cases.extend(case_of.map(|test| (name.clone(), test)));
             kills.tests.push(name);
         }
         while kills.mutants.len() < mutants {
@@ -260,7 +274,7 @@ impl Reader {
         Ok(kills)
     }
 
-    /// The positions that `runs` stand for, all of them below `bound`.
+    /// The positions that `runs` describe, all of them below `bound`.
     fn expand<T>(&mut self, runs: &[u32], bound: usize, id: fn(usize) -> T) -> Result<Vec<T>> {
         let (pairs, odd) = runs.as_chunks::<2>();
         if !odd.is_empty() || runs.iter().map(|&run| u64::from(run)).sum::<u64>() > bound as u64 {

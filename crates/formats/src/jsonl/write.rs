@@ -2,12 +2,21 @@
 
 use std::io::{self, Write};
 
-use foretest_model::{KillMatrix, Mutant, Snapshot, Test, Unit};
+use foretest_model::{Cases, KillMatrix, Mutant, Snapshot, Test, Unit};
 use serde::Serialize;
 
 use super::{FORMAT, Header, Record, Runs, Section, VERSION};
 
 pub fn write_jsonl_snapshot(out: &mut dyn Write, snapshot: &Snapshot) -> io::Result<()> {
+    write_jsonl_snapshot_with_cases(out, snapshot, &Cases::default())
+}
+
+/// Marks the rows that are cases.
+pub fn write_jsonl_snapshot_with_cases(
+    out: &mut dyn Write,
+    snapshot: &Snapshot,
+    cases: &Cases,
+) -> io::Result<()> {
     let measured = || {
         snapshot
             .units
@@ -61,6 +70,7 @@ pub fn write_jsonl_snapshot(out: &mut dyn Write, snapshot: &Snapshot) -> io::Res
             out,
             &Record::Test {
                 name: name.clone(),
+                case_of: cases.test_of(name).map(str::to_owned),
                 outcome: *outcome,
                 seconds: *seconds,
                 covered,
@@ -71,6 +81,15 @@ pub fn write_jsonl_snapshot(out: &mut dyn Write, snapshot: &Snapshot) -> io::Res
 }
 
 pub fn write_jsonl_kills(out: &mut dyn Write, kills: &KillMatrix) -> io::Result<()> {
+    write_jsonl_kills_with_cases(out, kills, &Cases::default())
+}
+
+/// Marks the rows that are cases.
+pub fn write_jsonl_kills_with_cases(
+    out: &mut dyn Write,
+    kills: &KillMatrix,
+    cases: &Cases,
+) -> io::Result<()> {
     header(
         out,
         Section::Kills {
@@ -83,6 +102,7 @@ pub fn write_jsonl_kills(out: &mut dyn Write, kills: &KillMatrix) -> io::Result<
             out,
             &Record::Test {
                 name: name.clone(),
+                case_of: cases.test_of(name).map(str::to_owned),
                 outcome: None,
                 seconds: None,
                 covered: None,

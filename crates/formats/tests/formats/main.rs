@@ -1,9 +1,12 @@
 //! The readers and writers, through their public interface.
 
 mod decoding;
+mod layouts;
 mod lcov;
 mod numbers;
+mod round_trip;
 mod tables;
+mod tools;
 mod unified;
 mod xml;
 

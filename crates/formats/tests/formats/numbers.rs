@@ -119,3 +119,25 @@ fn accent_matches_whether_or_not_it_is_composed() {
             .is_ok()
     );
 }
+
+#[test]
+fn ids_before_commas_are_never_taken_for_whole_seconds() {
+    let suite = ["a", "b", "c"];
+    assert_eq!(
+        costs("id,seconds\n1,10\n3,5\n2,200\n", &suite).unwrap(),
+        [10.0, 200.0, 5.0]
+    );
+    assert_refused(costs("1,10\n2,200\n3,5\n", &suite), "an id and a cost");
+    assert_refused(
+        costs("id,seconds\n7,10\n9,200\n4,5\n", &suite),
+        "no test \"7\"",
+    );
+}
+
+#[test]
+fn grouped_digits_are_named_and_milliseconds_converted() {
+    for content in ["a,1 234\n", "test,seconds\na,1,234\n", "a,1'234\n"] {
+        assert_refused(costs(content, &["a"]), "grouped digits");
+    }
+    assert_eq!(costs("test,time (ms)\na,1500\n", &["a"]).unwrap(), [1.5]);
+}

@@ -10,7 +10,7 @@ use proptest::prelude::*;
 
 use crate::{assert_refused, seeded, text};
 
-fn read(content: &str) -> Result<Table> {
+pub(crate) fn read(content: &str) -> Result<Table> {
     match detect(&text(content)?)? {
         Format::Lists => read_lists(text(content)?),
         Format::Matrix => read_matrix(text(content)?),
@@ -20,7 +20,7 @@ fn read(content: &str) -> Result<Table> {
 }
 
 /// Each test with the names of its columns, as `a:u,v b:`.
-fn shown(table: Result<Table>) -> String {
+pub(crate) fn shown(table: Result<Table>) -> String {
     let kills = table.unwrap().into_kills();
     let row = |(test, name)| {
         let has = kills
@@ -43,7 +43,7 @@ fn shown(table: Result<Table>) -> String {
         .join(" ")
 }
 
-fn suite(names: &[&str]) -> Names {
+pub(crate) fn suite(names: &[&str]) -> Names {
     Names::new(
         Path::new("tests.txt"),
         names.iter().map(|name| name.to_string()).collect(),
@@ -175,7 +175,6 @@ fn damaged_csv_is_refused_at_its_line() {
     );
     assert_refused(read("test,u,v,w\na,,0,1\n"), "input:2: \"\" is not 0 or 1");
     assert_refused(read("u,test,v\n1,a,0\n"), "not in the first column");
-    assert_refused(read("test,unit,hits\na,u,0\n"), "more than two columns");
     assert_refused(
         read("a,u\nb,v\nc"),
         "input:3: this row is not a test and a unit",
