@@ -56,6 +56,8 @@ pub struct Project {
     pub(crate) config: Config,
     pub jobs: usize,
     explicit_jobs: Option<usize>,
+    /// The user's own build, where the plain build is to happen.
+    pub(crate) build_dir: Option<PathBuf>,
     pub events: Events,
 }
 
@@ -76,10 +78,7 @@ impl Project {
         }
         let root = enclosing_root(&root, &options.events).unwrap_or(root);
         let outer_state = match &options.state {
-            Some(state) => state
-                .canonicalize()
-                .or_else(|_| std::path::absolute(state))
-                .at(state)?,
+            Some(state) => foretest_work_copy::resolve(state)?,
             None => root.join(".foretest"),
         };
         let state = options.array_task.map_or(outer_state.clone(), |task| {
@@ -93,6 +92,7 @@ impl Project {
             jobs: options.jobs(),
             explicit_jobs: options.jobs.map(NonZeroUsize::get),
             events: options.events.clone(),
+            build_dir: None,
         })
     }
 
@@ -182,6 +182,7 @@ impl Project {
             config: &self.config,
             explicit_jobs: self.explicit_jobs,
             split_cases: false,
+            build_dir: self.build_dir.as_deref(),
         }
     }
 

@@ -20,7 +20,7 @@ pub struct PastResult {
     pub seconds: f64,
     /// It failed, then passed alone.
     pub flaky: bool,
-    /// Stands for the tree that was tested.
+    /// A hash of the tree that was tested.
     pub source: String,
 }
 
@@ -39,7 +39,7 @@ impl Store {
         })
     }
 
-    /// Starts a run of the tree that `source` stands for, and forgets the oldest results.
+    /// Starts a run of the tree with the hash `source`, and forgets the oldest results.
     pub fn begin_run(&self, source: &str) -> Result<RunId> {
         self.write(|tx| {
             let forget = "DELETE FROM results WHERE rowid IN (SELECT rowid FROM

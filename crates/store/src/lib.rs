@@ -1,24 +1,33 @@
 //! The SQLite file that keeps snapshots, kills and run history.
 
+mod details;
 mod history;
 mod kills;
+mod notes;
 mod packing;
 mod snapshots;
 
+use std::fs::File;
+use std::io;
 use std::path::{Path, PathBuf};
 use std::sync::{Mutex, PoisonError};
 use std::time::Duration;
 
 use rusqlite::{Connection, ErrorCode, Transaction, TransactionBehavior};
+use rustix::fs::{Access, access};
+use tempfile::TempDir;
 
+pub use details::{Details, Footprint, Measurement, Products, StoredCase};
 pub use history::{PastResult, RunId};
 pub use kills::{Analysis, MutantDetail, StoredKills};
+pub use notes::Note;
 pub use snapshots::{Origin, StoredSnapshot};
 
 /// Entry n takes a store from version n to n + 1. `user_version` holds the version.
-const MIGRATIONS: [&str; 2] = [
+const MIGRATIONS: [&str; 3] = [
     include_str!("schema.sql"),
     include_str!("verdicts_by_key.sql"),
+    include_str!("cases_and_reads.sql"),
 ];
 
 pub type Result<T> = std::result::Result<T, Error>;
@@ -40,18 +49,58 @@ pub enum Error {
 pub struct Store {
     path: PathBuf,
     connection: Mutex<Connection>,
+    /// The folder of the copy that is read in place of a file that cannot be written.
+    copy: Option<TempDir>,
 }
 
 impl Store {
-    /// Opens the file, creating or migrating it as needed.
+    /// Opens the file, creating or migrating it as needed. One that cannot be written is only read.
     pub fn open(path: &Path) -> Result<Self> {
-        let connection = Connection::open(path).map_err(|error| explain(path, error))?;
+        let is_writable = |path: &Path| access(path, Access::WRITE_OK).is_ok();
+        if path.is_file() && !(is_writable(path) && is_writable(&path.with_file_name("."))) {
+            return Self::open_read_only(path);
+        }
+        Self::open_at(path, path)
+    }
+
+    /// SQLite writes beside a file even to read it, and an older store must be migrated. So a copy is opened.
+    fn open_read_only(path: &Path) -> Result<Self> {
+        let copied = TempDir::new().and_then(|folder| {
+            let mut log = path.to_owned();
+            log.as_mut_os_string().push("-wal");
+            for (from, to) in [(path, "store"), (&log, "store-wal")] {
+                if from.exists() {
+                    io::copy(
+                        &mut File::open(from)?,
+                        &mut File::create(folder.path().join(to))?,
+                    )?;
+                }
+            }
+            Ok(folder)
+        });
+        let folder = copied.map_err(|error| {
+            let code = rusqlite::ffi::Error::new(rusqlite::ffi::SQLITE_CANTOPEN);
+            explain(
+                path,
+                rusqlite::Error::SqliteFailure(code, Some(error.to_string())),
+            )
+        })?;
+        let mut store = Self::open_at(&folder.path().join("store"), path)?;
+        store.with(|connection| connection.execute_batch("PRAGMA query_only = ON"))?;
+        store.copy = Some(folder);
+        Ok(store)
+    }
+
+    /// Errors name `path`.
+    fn open_at(file: &Path, path: &Path) -> Result<Self> {
+        let connection = Connection::open(file).map_err(|error| explain(path, error))?;
         connection
             .busy_timeout(Duration::from_secs(120))
             .map_err(|error| explain(path, error))?;
         let store = Self {
             path: path.to_owned(),
             connection: Mutex::new(connection),
+            copy: None,
         };
         let found = store.read(version)?;
         if found > MIGRATIONS.len() {

@@ -89,3 +89,25 @@ pub(crate) fn from_json<T: DeserializeOwned>(json: impl AsRef<[u8]>) -> Result<T
 pub(crate) fn from_word<T: FromStr<Err = String>>(word: String) -> Result<T> {
     word.parse().map_err(damage)
 }
+
+pub(crate) fn pack_json(value: &impl Serialize) -> Result<Vec<u8>> {
+    compress(to_json(value)?.as_bytes())
+}
+
+pub(crate) fn unpack_json<T: DeserializeOwned>(bytes: &[u8]) -> Result<T> {
+    from_json(decompress(bytes)?)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn ids_come_back_and_damage_is_noticed() {
+        let (ids, mut bytes) = ([0, 1, 200, 70_000], Vec::new());
+        pack_ids(ids.into_iter(), &mut bytes);
+        assert_eq!(unpack_ids(&mut &bytes[..], 70_001, |id| id).unwrap(), ids);
+        assert!(unpack_ids(&mut &bytes[..], 70_000, |id| id).is_err());
+        assert!(unpack_ids(&mut &bytes[..bytes.len() - 1], 70_001, |id| id).is_err());
+    }
+}

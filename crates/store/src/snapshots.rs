@@ -70,31 +70,7 @@ impl Store {
 
     /// Writes a snapshot in place of any of that name. Kills stored under the name stay.
     pub fn put_snapshot(&self, name: &str, stored: &StoredSnapshot) -> Result<()> {
-        let StoredSnapshot {
-            snapshot,
-            pending,
-            origin,
-        } = stored;
-        let table: UnitTable<&str> = Granularity::ALL.map(|granularity| {
-            let units = snapshot.units[granularity].as_ref()?;
-            Some(
-                units
-                    .iter()
-                    .map(|unit| (&*unit.file, unit.line, &*unit.name))
-                    .collect(),
-            )
-        });
-        self.write(|tx| {
-            let units = compress(to_json(&table)?.as_bytes())?;
-            let origin = origin.as_ref().map(|origin| compress(to_json(origin)?.as_bytes())).transpose()?;
-            tx.execute("DELETE FROM snapshots WHERE name = ?", [name])?;
-            tx.execute(
-                "INSERT INTO snapshots VALUES (?, (SELECT coalesce(max(written), 0) + 1 FROM snapshots), ?, ?, ?)",
-                params![name, to_json(&snapshot.provenance)?, units, origin],
-            )?;
-            let tests = snapshot.tests.iter().enumerate().map(|(index, test)| (TestId::new(index), test));
-            tests.into_iter().try_for_each(|(id, test)| write_test(tx, name, id, test, pending.contains(&id)))
-        })
+        self.write(|tx| write_snapshot(tx, name, stored))
     }
 
     /// Commits one test's result, so that an interrupted collection keeps it.
@@ -190,7 +166,7 @@ fn read_head(row: &Row) -> rusqlite::Result<StoredSnapshot> {
     })
 }
 
-fn read_test(row: &Row, units: &Units) -> rusqlite::Result<Test> {
+pub(crate) fn read_test(row: &Row, units: &Units) -> rusqlite::Result<Test> {
     let unpack = |mut bytes: &[u8]| {
         let mut covered = Covered::default();
         for (granularity, units) in units.iter() {
@@ -215,20 +191,14 @@ fn read_test(row: &Row, units: &Units) -> rusqlite::Result<Test> {
     })
 }
 
-fn write_test(
+pub(crate) fn write_test(
     tx: &Transaction,
     snapshot: &str,
     id: TestId,
     test: &Test,
     pending: bool,
 ) -> rusqlite::Result<()> {
-    let covered = test.coverage.known().map(|covered| {
-        let mut bytes = Vec::new();
-        covered
-            .iter()
-            .for_each(|(_, units)| pack_ids(units.iter().map(|unit| unit.index()), &mut bytes));
-        bytes
-    });
+    let covered = pack_coverage(test);
     let values = params![
         snapshot,
         id.index(),
@@ -241,4 +211,54 @@ fn write_test(
     tx.prepare_cached("INSERT OR REPLACE INTO tests VALUES (?, ?, ?, ?, ?, ?, ?)")?
         .execute(values)
         .map(drop)
+}
+
+pub(crate) fn write_snapshot(
+    tx: &Transaction,
+    name: &str,
+    stored: &StoredSnapshot,
+) -> rusqlite::Result<()> {
+    let StoredSnapshot {
+        snapshot,
+        pending,
+        origin,
+    } = stored;
+    let table: UnitTable<&str> = Granularity::ALL.map(|granularity| {
+        let units = snapshot.units[granularity].as_ref()?;
+        Some(
+            units
+                .iter()
+                .map(|unit| (&*unit.file, unit.line, &*unit.name))
+                .collect(),
+        )
+    });
+
+    let units = compress(to_json(&table)?.as_bytes())?;
+    let origin = origin
+        .as_ref()
+        .map(|origin| compress(to_json(origin)?.as_bytes()))
+        .transpose()?;
+    tx.execute("DELETE FROM snapshots WHERE name = ?", [name])?;
+    tx.execute(
+                "INSERT INTO snapshots VALUES (?, (SELECT coalesce(max(written), 0) + 1 FROM snapshots), ?, ?, ?)",
+                params![name, to_json(&snapshot.provenance)?, units, origin],
+            )?;
+    let tests = snapshot
+        .tests
+        .iter()
+        .enumerate()
+        .map(|(index, test)| (TestId::new(index), test));
+    tests
+        .into_iter()
+        .try_for_each(|(id, test)| write_test(tx, name, id, test, pending.contains(&id)))
+}
+
+pub(crate) fn pack_coverage(test: &Test) -> Option<Vec<u8>> {
+    test.coverage.known().map(|covered| {
+        let mut bytes = Vec::new();
+        covered
+            .iter()
+            .for_each(|(_, units)| pack_ids(units.iter().map(|unit| unit.index()), &mut bytes));
+        bytes
+    })
 }

@@ -109,6 +109,12 @@ pub trait Suite {
         false
     }
 
+    /// Whether this instrumented build differs from the plain one by its probes alone, and not by
+    /// its optimisation, so that a pass in it counts as a pass.
+    fn outcomes_are_verdicts(&self) -> bool {
+        false
+    }
+
     /// What the test took under the project's own command, if that left a record in the user's tree.
     fn own_duration(&self, _test: TestId) -> Option<Duration> {
         None

@@ -8,7 +8,7 @@ use std::path::{Path, PathBuf};
 use serde::{Deserialize, Serialize};
 use walkdir::WalkDir;
 
-use crate::work_copy::remove_any;
+use crate::paths::remove_any;
 use crate::{At, Error, remove_folder};
 
 /// Mode, size and modification time; only the mode for a folder.

@@ -1,7 +1,17 @@
 //! The user's tree: scanning it, what kind of file each is, and copies of it to build and test in.
 
+mod build_output;
 mod checkpoint;
+mod entry;
+mod file_times;
+mod git;
+mod gitignore;
+mod json;
 mod kind;
+mod links;
+mod paths;
+mod products;
+mod sync;
 mod tree;
 mod watched_backup;
 mod work_copy;
@@ -9,7 +19,9 @@ mod work_copy;
 use foretest_system::{At, Error};
 
 pub use checkpoint::Backup;
+pub use entry::Entry;
 pub use kind::{FileKind, lies_among_data, looks_like_test};
-pub use tree::{Entry, Tree};
+pub use paths::{normalize, remove_folder, resolve};
+pub use tree::Tree;
 pub use watched_backup::WatchedBackup;
-pub use work_copy::{WorkCopy, normalize, remove_folder};
+pub use work_copy::WorkCopy;

@@ -1,42 +1,18 @@
 //! The files of a user's project, less what its own builds left there.
 
-use std::collections::BTreeMap;
-use std::fs;
-use std::io::Read;
-use std::os::unix::fs::MetadataExt;
+use std::collections::{BTreeMap, HashMap};
+use std::fs::{self, Metadata};
+use std::io::{self, ErrorKind};
 use std::path::{Path, PathBuf};
-use std::time::{Duration, SystemTime};
+use std::sync::OnceLock;
 
 use globset::GlobSet;
-use serde::{Deserialize, Serialize};
 
-use crate::{At, Error};
-
-const NEVER: [&str; 11] = [
-    ".git",
-    ".hg",
-    ".svn",
-    ".foretest",
-    ".idea",
-    ".vscode",
-    ".gradle",
-    ".deps",
-    ".libs",
-    "autom4te.cache",
-    "CMakeFiles",
-];
-
-/// What is known of one file or symbolic link.
-#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
-pub struct Entry {
-    /// Of the content, the link's target, and whether it may be executed.
-    pub hash: String,
-    /// An object file, library or program: perhaps test data, more likely left by the user's own build.
-    pub compiled: bool,
-    /// Size, inode and change time: while they stay, so does the content. `None` for a file so fresh
-    /// that it could change again within the same tick of the clock.
-    stamp: Option<(u64, u64, i64, i64)>,
-}
+use crate::build_output::is_build_output;
+use crate::gitignore::IgnoreRules;
+use crate::json::{read_json, write_json};
+use crate::links::{self, Link};
+use crate::{At, Entry, Error};
 
 /// A project's files at one moment, by path from its root.
 #[derive(Clone, Debug, Default)]
@@ -44,139 +20,174 @@ pub struct Tree {
     pub root: PathBuf,
     pub files: BTreeMap<PathBuf, Entry>,
     pub(crate) folders: Vec<PathBuf>,
+    /// The files that are links in a copy too.
+    pub(crate) links: BTreeMap<PathBuf, Link>,
+    /// The folders below the root that are repositories of their own, as submodules are.
+    pub(crate) repositories: Vec<PathBuf>,
+    ignore_rules: OnceLock<IgnoreRules>,
+}
+
+struct Scan<'a> {
+    tree: Tree,
+    ignore: &'a GlobSet,
+    known: HashMap<String, Entry>,
+    configured_in_root: bool,
+    /// How many entries are as the cache has them.
+    unchanged: usize,
+}
+
+/// A folder that is still to be read.
+struct Folder {
+    path: PathBuf,
+    /// The real paths of the followed links that lead to it.
+    followed: Vec<PathBuf>,
 }
 
 impl Tree {
-    /// Reads the tree, less the paths in `ignore`. Only files that changed since the scan that
-    /// wrote `cache` are read again.
+    /// Reads the tree, less the paths in `ignore`, and less what cannot be read or vanishes meanwhile:
+    /// a build that needs such a file fails as the user's own does. Only files that changed since the
+    /// scan that wrote `cache` are read again.
     pub fn scan(root: &Path, ignore: &GlobSet, cache: &Path) -> Result<Self, Error> {
-        let known: BTreeMap<String, Entry> = read_json(cache);
-        let mut tree = Self {
-            root: root.to_owned(),
-            ..Self::default()
+        let mut scan = Scan {
+            tree: Self {
+                root: root.to_owned(),
+                ..Self::default()
+            },
+            ignore,
+            known: read_json(cache),
+            configured_in_root: root.join("config.status").exists(),
+            unchanged: 0,
         };
-        let relative = |path: &Path| path.strip_prefix(root).unwrap_or(path).to_owned();
-        let configured = root.join("config.status").exists();
-        let walk = walkdir::WalkDir::new(root).min_depth(1).into_iter();
-        for item in walk.filter_entry(|item| {
-            !is_build_output(item, configured) && !ignore.is_match(relative(item.path()))
-        }) {
-            let item = item.map_err(|error| {
-                let path = error.path().unwrap_or(root).to_owned();
-                Error::Io {
-                    path,
-                    source: error.into(),
+        fs::read_dir(root).at(root)?;
+        let mut waiting = vec![Folder {
+            path: PathBuf::new(),
+            followed: Vec::new(),
+        }];
+        while let Some(folder) = waiting.pop() {
+            let full = root.join(&folder.path);
+            for item in unless_out_of_reach(fs::read_dir(&full), &full)?
+                .into_iter()
+                .flatten()
+            {
+                if let Some(item) = unless_out_of_reach(item, &full)? {
+                    waiting.extend(
+                        unless_out_of_reach(scan.visit(&folder, &item), &item.path())?.flatten(),
+                    );
                 }
-            })?;
-            let path = relative(item.path());
-            if item.file_type().is_dir() {
-                tree.folders.push(path);
-            } else if item.file_type().is_file() || item.file_type().is_symlink() {
-                let entry =
-                    Entry::read(item.path(), known.get(&*path.to_string_lossy())).at(item.path())?;
-                tree.files.insert(path, entry);
             }
         }
-        let seen: BTreeMap<String, Entry> = tree
-            .files
-            .iter()
-            .map(|(path, entry)| (path.to_string_lossy().into_owned(), entry.clone()))
-            .collect();
-        if seen != known {
+        let Scan {
+            mut tree,
+            known,
+            unchanged,
+            ..
+        } = scan;
+        tree.folders.sort();
+        if unchanged != known.len() || unchanged != tree.files.len() {
+            let entries: BTreeMap<_, _> = tree
+                .files
+                .iter()
+                .map(|(path, entry)| (path.to_string_lossy(), entry))
+                .collect();
             // Only a cache: a read-only or full disk must not stop a command that just looks.
-            let _ = write_json(cache, &seen);
+            let _ = write_json(cache, &entries);
         }
         Ok(tree)
     }
+
+    /// Every folder below the root, each before its own.
+    pub fn folders(&self) -> &[PathBuf] {
+        &self.folders
+    }
+
+    /// The links that leave the project for more than is worth copying. Edits behind them go unseen.
+    pub fn unwatched_links(&self) -> impl Iterator<Item = &PathBuf> {
+        let links = self.links.iter();
+        links
+            .filter(|(_, link)| matches!(link, Link::TooLarge(_)))
+            .map(|(path, _)| path)
+    }
+
+    /// Whether git would ignore a file of this path, which need not exist.
+    pub fn git_ignores(&self, path: impl AsRef<Path>) -> bool {
+        let rules = self.ignore_rules.get_or_init(|| {
+            let files = self
+                .files
+                .keys()
+                .filter(|file| file.ends_with(".gitignore"));
+            IgnoreRules::read(&self.root, files.map(|file| self.root.join(file)).collect())
+        });
+        rules.ignores(&self.root, &self.root.join(path))
+    }
 }
 
-impl Entry {
-    fn read(path: &Path, known: Option<&Self>) -> std::io::Result<Self> {
-        let meta = path.symlink_metadata()?;
-        let stamp = Some((meta.len(), meta.ino(), meta.ctime(), meta.ctime_nsec()));
-        if let Some(known) = known.filter(|known| known.stamp == stamp) {
-            return Ok(known.clone());
+impl Scan<'_> {
+    /// Notes a file, or returns a folder to read.
+    fn visit(&mut self, parent: &Folder, item: &fs::DirEntry) -> io::Result<Option<Folder>> {
+        let (path, full) = (parent.path.join(item.file_name()), item.path());
+        if item.file_name() == ".git" && parent.path != Path::new("") {
+            self.tree.repositories.push(parent.path.clone());
         }
-        let mut hasher = blake3::Hasher::new();
-        let mut start = Vec::new();
-        if meta.is_symlink() {
-            hasher
-                .update(b"l")
-                .update(fs::read_link(path)?.as_os_str().as_encoded_bytes());
+        let kind = item.file_type()?;
+        let is_folder = kind.is_dir() || (kind.is_symlink() && full.is_dir());
+        let is_output = |is_folder| is_build_output(&full, is_folder, self.configured_in_root);
+        if self.ignore.is_match(&path) || is_output(kind.is_dir()) {
+            return Ok(None);
+        }
+        let mut followed = parent.followed.clone();
+        if kind.is_symlink() {
+            if let Some(link) = links::classify(&full, &self.tree.root, &followed)? {
+                self.note_file(&path, &item.metadata()?)?;
+                self.tree.links.insert(path, link);
+                return Ok(None);
+            }
+            if is_output(is_folder) {
+                return Ok(None);
+            }
+            followed.push(full.canonicalize()?);
+        }
+        if is_folder {
+            self.tree.folders.push(path.clone());
+            return Ok(Some(Folder { path, followed }));
+        }
+        let meta = if kind.is_symlink() {
+            full.metadata()?
         } else {
-            let mut file = fs::File::open(path)?;
-            file.by_ref().take(8).read_to_end(&mut start)?;
-            hasher
-                .update(if meta.mode() & 0o100 == 0 { b"f" } else { b"x" })
-                .update(&start)
-                .update_reader(file)?;
+            item.metadata()?
+        };
+        if meta.is_file() {
+            self.note_file(&path, &meta)?;
         }
-        let changed = SystemTime::UNIX_EPOCH + Duration::from_secs(meta.ctime().max(0) as u64);
-        let settled = changed
-            .elapsed()
-            .is_ok_and(|age| age > Duration::from_secs(2));
-        let by_name = path
-            .extension()
-            .is_some_and(|end| ["class", "la", "lo"].iter().any(|known| end == *known));
-        Ok(Self {
-            hash: hasher.finalize().to_hex()[..32].to_owned(),
-            compiled: by_name || start.starts_with(b"\x7fELF") || start == b"!<arch>\n",
-            stamp: stamp.filter(|_| settled),
-        })
+        Ok(None)
+    }
+
+    fn note_file(&mut self, path: &Path, meta: &Metadata) -> io::Result<()> {
+        let known = self.known.get(&*path.to_string_lossy());
+        let entry = Entry::read(&self.tree.root.join(path), meta, known)?;
+        self.unchanged += usize::from(known == Some(&entry));
+        self.tree.files.insert(path.to_owned(), entry);
+        Ok(())
     }
 }
 
-/// Configured build trees hold their own absolute path: a copy of one would run, and write to, the original.
-fn is_build_output(item: &walkdir::DirEntry, configured: bool) -> bool {
-    let (path, name) = (item.path(), item.file_name().to_string_lossy());
-    let holds = |file: &str| path.join(file).exists();
-    let beside = |file: &str| path.with_file_name(file).exists();
-    if NEVER.contains(&&*name) {
-        return true;
+/// `None` for what has vanished, or may not be read.
+pub(crate) fn unless_out_of_reach<T>(
+    result: io::Result<T>,
+    path: &Path,
+) -> Result<Option<T>, Error> {
+    use ErrorKind::{
+        NotADirectory, NotConnected, NotFound, PermissionDenied, StaleNetworkFileHandle,
+    };
+    match result {
+        Err(error)
+            if matches!(
+                error.kind(),
+                NotFound | NotADirectory | PermissionDenied | NotConnected | StaleNetworkFileHandle
+            ) =>
+        {
+            tracing::info!("leaving out {}: {error}", path.display());
+            Ok(None)
+        }
+        result => result.map(Some).at(path),
     }
-    if item.file_type().is_dir() {
-        let is_source = ["CMakeLists.txt", "configure", "Makefile.am"]
-            .into_iter()
-            .any(holds);
-        return (!is_source
-            && [
-                "CMakeCache.txt",
-                "meson-private",
-                "config.status",
-                "CACHEDIR.TAG",
-            ]
-            .into_iter()
-            .any(holds))
-            || (name == "target" && beside("pom.xml"))
-            || (name == "build" && (beside("build.gradle") || beside("build.gradle.kts")));
-    }
-    let ends = |end: &str| name.ends_with(end);
-    [
-        "CMakeCache.txt",
-        "config.status",
-        "config.log",
-        "config.cache",
-    ]
-    .contains(&&*name)
-        || [".gcda", ".gcno"].into_iter().any(ends)
-        || (configured && (ends(".trs") || name == "test-suite.log" || name.starts_with("stamp-h")))
-        || (configured && ends(".log") && path.with_extension("trs").exists())
-        || (configured && name == "Makefile" && beside("Makefile.in"))
-}
-
-/// A missing or damaged file reads as empty: these files only save work.
-pub(crate) fn read_json<T: serde::de::DeserializeOwned + Default>(path: &Path) -> T {
-    fs::read(path)
-        .ok()
-        .and_then(|bytes| serde_json::from_slice(&bytes).ok())
-        .unwrap_or_default()
-}
-
-pub(crate) fn write_json(path: &Path, value: &impl Serialize) -> Result<(), Error> {
-    let draft = path.with_extension(format!("{}.new", std::process::id()));
-    let written = fs::write(&draft, serde_json::to_vec(value).at(path)?)
-        .and_then(|()| fs::rename(&draft, path));
-    written
-        .inspect_err(|_| drop(fs::remove_file(&draft)))
-        .at(path)
 }

@@ -1,27 +1,31 @@
 //! A copy of the project to build and test in, kept in step with the user's tree.
 
-use std::collections::{BTreeMap, BTreeSet};
+use std::collections::BTreeSet;
 use std::fs;
 use std::io::ErrorKind;
-use std::os::unix::fs::{PermissionsExt, symlink};
-use std::path::{Component, Path, PathBuf};
-use std::time::{Duration, SystemTime};
+use std::path::{Path, PathBuf};
+use std::time::SystemTime;
 
 use serde::{Deserialize, Serialize};
 
 use crate::checkpoint::Checkpoint;
-use crate::tree::{read_json, write_json};
-use crate::{At, Entry, Error, Tree};
+use crate::git::{Repository, hide_outer_repository};
+use crate::json::{read_json, write_json};
+use crate::paths::remove_any;
+use crate::sync::{self, Manifest};
+use crate::{At, Error, FileKind, Tree, remove_folder};
 
+const MANIFEST: &str = "manifest.json";
+const STATUS: &str = "status.json";
+
+/// How far the builds in a copy have got.
 #[derive(Default, Serialize, Deserialize)]
-struct Manifest {
-    /// Where the copy was made and for which settings. Builds hold both, so a change means a new copy.
-    home: String,
-    key: String,
-    /// The hash of each file as it was copied.
-    files: BTreeMap<String, String>,
+struct Status {
     built: bool,
-    building: bool,
+    /// A build or a mutant is at work, or was when foretest died.
+    tainted: bool,
+    /// The paths written or removed since the last whole build.
+    updated: BTreeSet<String>,
 }
 
 #[derive(Clone, Debug)]
@@ -33,7 +37,7 @@ pub struct WorkCopy {
     pub scratch: PathBuf,
     /// No build has succeeded here yet.
     pub fresh: bool,
-    /// The paths that this synchronisation wrote or removed.
+    /// The paths written or removed since the last build that succeeded.
     pub updated: Vec<PathBuf>,
     /// The project's own files, from the root, as opposed to those that a build makes.
     pub files: BTreeSet<String>,
@@ -53,78 +57,148 @@ impl WorkCopy {
     /// It is made anew if `key` (the build's settings) or its own path has changed, if a file has gone
     /// (its build products would linger), or if a build in it was cut off.
     pub fn sync(tree: &Tree, home: &Path, key: &str) -> Result<Self, Error> {
-        let place = home.to_string_lossy().into_owned();
-        let mut old: Manifest = read_json(&home.join("manifest.json"));
-        let files: BTreeMap<String, String> = tree
+        let repository = Repository::around(&tree.root);
+        // Where the project is a part of a repository, the copy lies as deep in its mirror.
+        let top = repository
+            .as_ref()
+            .map_or(&tree.root, |repository| &repository.top);
+        let copy_top = home
+            .join("tree")
+            .join(top.file_name().unwrap_or("project".as_ref()));
+        let root: PathBuf = copy_top
+            .iter()
+            .chain(tree.root.strip_prefix(top).unwrap_or(Path::new("")))
+            .collect();
+
+        let mut new = Manifest::of(tree, &root, key);
+        let (mut old, mut status): (Manifest, Status) = (
+            read_json(&home.join(MANIFEST)),
+            read_json(&home.join(STATUS)),
+        );
+        if let Some(reason) = reason_to_start_over(&old, &new, &status) {
+            tracing::info!("making the work copy {} anew: {reason}", home.display());
+            remove_folder(home)?;
+            (old, status) = Default::default();
+        }
+        let mut copy = Self::described(tree, home, root, &new)?;
+        copy.discard_test_effects()?;
+        remove_any(&copy.checkpoint_file())?;
+
+        // If foretest dies while it copies, the next synchronisation starts over.
+        copy.set_tainted(true)?;
+        let updated = sync::update(tree, &copy.root, &old, &mut new)?;
+        if new != old {
+            write_json(&home.join(MANIFEST), &new)?;
+        }
+        match &repository {
+            Some(repository) => {
+                remove_any(&home.join("tree/.git"))?;
+                copy.mirror(tree, repository, &copy_top, !updated.is_empty())?;
+            }
+            None => {
+                remove_any(&copy_top.join(".git"))?;
+                hide_outer_repository(&home.join("tree"))?;
+            }
+        }
+        for folder in &tree.repositories {
+            if let Some(inner) = Repository::at(&tree.root.join(folder)) {
+                copy.mirror(tree, &inner, &copy.root.join(folder), !updated.is_empty())?;
+            }
+        }
+        copy.note_updates(status, updated)?;
+        Ok(copy)
+    }
+
+    /// No copy, but the user's own tree with its build in `build_dir`. `home` holds only our notes.
+    pub fn in_place(tree: &Tree, home: &Path, key: &str, build_dir: &Path) -> Result<Self, Error> {
+        let new = Manifest::of(tree, build_dir, key);
+        let (mut old, mut status): (Manifest, Status) = (
+            read_json(&home.join(MANIFEST)),
+            read_json(&home.join(STATUS)),
+        );
+        if (&old.root, &old.key) != (&new.root, &new.key) {
+            remove_folder(home)?;
+            (old, status) = Default::default();
+        }
+        let mut copy = Self::described(tree, home, tree.root.clone(), &new)?;
+        copy.build_dir = Some(build_dir.to_owned());
+        // The user may have done anything to the build since.
+        let updated = new.changes_since(&old).cloned().chain([".".to_owned()]);
+        copy.note_updates(status, updated.collect())?;
+        write_json(&home.join(MANIFEST), &new)?;
+        Ok(copy)
+    }
+
+    fn described(
+        tree: &Tree,
+        home: &Path,
+        root: PathBuf,
+        manifest: &Manifest,
+    ) -> Result<Self, Error> {
+        let (mut contents, mut layout) = (blake3::Hasher::new(), blake3::Hasher::new());
+        for (path, copied) in manifest
             .files
             .iter()
-            .map(|(path, entry)| (path.to_string_lossy().into_owned(), entry.hash.clone()))
-            .collect();
-        let gone: Vec<String> = old
-            .files
-            .keys()
-            .filter(|path| !files.contains_key(*path))
-            .cloned()
-            .collect();
-        let is_new = old.home != place
-            || old.key != key
-            || old.building
-            || gone.iter().any(|path| leaves_products(path));
-        if is_new {
-            remove_folder(home)?;
-            old = Manifest::default();
+            .filter(|(path, _)| !is_editor_file(path))
+        {
+            contents.update(format!("{path}\0{}\0", copied.hash).as_bytes());
+            layout.update(format!("{path}\0").as_bytes());
         }
-        let name = tree.root.file_name().unwrap_or("project".as_ref());
-        let (root, scratch) = (home.join("tree").join(name), home.join("scratch"));
-        let fingerprint = blake3::hash(format!("{files:?}").as_bytes())
-            .to_hex()
-            .to_string();
-        let mut copy = Self {
+        for folder in &manifest.folders {
+            layout.update(format!("{folder}/\0").as_bytes());
+        }
+        let scratch = home.join("scratch");
+        fs::create_dir_all(&scratch).at(&scratch)?;
+        Ok(Self {
             home: home.to_owned(),
             root,
             scratch,
-            fresh: !old.built,
+            fresh: true,
             updated: Vec::new(),
-            files: files.keys().cloned().collect(),
-            fingerprint,
+            files: manifest.files.keys().cloned().collect(),
+            fingerprint: contents.finalize().to_hex().to_string(),
             original: tree.root.clone(),
             build_dir: None,
-            layout: blake3::hash(format!("{:?}", files.keys()).as_bytes())
-                .to_hex()
-                .to_string(),
+            layout: layout.finalize().to_hex().to_string(),
+        })
+    }
+
+    fn mirror(
+        &self,
+        tree: &Tree,
+        repository: &Repository,
+        top: &Path,
+        files_changed: bool,
+    ) -> Result<(), Error> {
+        let is_copied = |original: &Path| {
+            let inside = original.strip_prefix(&tree.root);
+            inside.is_ok_and(|path| {
+                tree.files.contains_key(path) || tree.repositories.iter().any(|inner| inner == path)
+            })
         };
-        copy.discard_test_effects()?;
-        remove_any(&copy.checkpoint_file())?;
-        for path in gone.iter().filter(|_| !is_new) {
-            remove_any(&copy.root.join(path))?;
-            copy.updated.push(path.into());
+        repository.mirror(top, files_changed, &is_copied)
+    }
+
+    fn note_updates(&mut self, mut status: Status, updated: Vec<String>) -> Result<(), Error> {
+        status
+            .updated
+            .extend(updated.into_iter().filter(|path| !is_editor_file(path)));
+        status.tainted = false;
+        if let Some(first) = status.updated.first().filter(|_| status.built) {
+            tracing::info!(
+                "changed since the last build: {} paths, such as {first}",
+                status.updated.len()
+            );
         }
-        let folders = tree.folders.iter().map(|folder| copy.root.join(folder));
-        for folder in [copy.scratch.clone(), copy.root.clone()]
-            .into_iter()
-            .chain(folders)
-        {
-            fs::create_dir_all(&folder).at(&folder)?;
-        }
-        let now = SystemTime::now();
-        for (path, entry) in &tree.files {
-            let same = old.files.get(&*path.to_string_lossy()) == Some(&entry.hash);
-            if !same || copy.root.join(path).symlink_metadata().is_err() {
-                copy.put(tree, path, entry, (!is_new).then_some(now))?;
-                copy.updated.push(path.clone());
-            }
-        }
-        if is_new || !copy.updated.is_empty() {
-            let manifest = Manifest {
-                home: place,
-                key: key.to_owned(),
-                files,
-                built: old.built,
-                building: false,
-            };
-            write_json(&copy.manifest(), &manifest)?;
-        }
-        Ok(copy)
+        self.fresh = !status.built;
+        self.updated = status.updated.iter().map(PathBuf::from).collect();
+        write_json(&self.home.join(STATUS), &status)
+    }
+
+    fn change_status(&self, change: impl FnOnce(&mut Status)) -> Result<(), Error> {
+        let mut status = read_json(&self.home.join(STATUS));
+        change(&mut status);
+        write_json(&self.home.join(STATUS), &status)
     }
 
     /// Runs a build. If foretest dies during it, half-written products are not trusted: the next
@@ -133,15 +207,22 @@ impl WorkCopy {
         &self,
         build: impl FnOnce() -> Result<T, E>,
     ) -> Result<T, E> {
-        let mut manifest = Manifest {
-            building: true,
-            ..read_json(&self.manifest())
-        };
-        write_json(&self.manifest(), &manifest)?;
+        let value = self.guard_partial_build(build)?;
+        self.change_status(|status| {
+            status.built = true;
+            status.updated.clear();
+        })?;
+        Ok(value)
+    }
+
+    /// The same for a part of the build, after which the copy is not yet up to date.
+    pub fn guard_partial_build<T, E: From<Error>>(
+        &self,
+        build: impl FnOnce() -> Result<T, E>,
+    ) -> Result<T, E> {
+        self.set_tainted(true)?;
         let result = build();
-        manifest.building = result.is_err() && !manifest.built;
-        manifest.built |= result.is_ok();
-        let noted = write_json(&self.manifest(), &manifest);
+        let noted = self.change_status(|status| status.tainted = result.is_err() && !status.built);
         let value = result?;
         noted?;
         Ok(value)
@@ -149,34 +230,50 @@ impl WorkCopy {
 
     /// A copy that is left tainted, as by a mutant, is made anew by the next synchronisation.
     pub fn set_tainted(&self, tainted: bool) -> Result<(), Error> {
-        write_json(
-            &self.manifest(),
-            &Manifest {
-                building: tainted,
-                ..read_json(&self.manifest())
-            },
-        )
+        self.change_status(|status| status.tainted = tainted)
     }
 
     /// Notes the state of a finished build. What tests do to it is undone by [`Self::roll_back`], or else
-    /// by the next synchronisation, so that no run depends on what an earlier one left.
+    /// by the next synchronisation, so that no run depends on what an earlier one left. In the user's
+    /// own tree nothing is ever undone.
     pub fn checkpoint(&self) -> Result<(), Error> {
+        if self.build_dir.is_some() {
+            return Ok(());
+        }
         write_json(&self.checkpoint_file(), &Checkpoint::take(&self.root)?)
     }
 
     /// Removes the files made since the checkpoint, and puts back those of `tree` that were changed.
     pub fn roll_back(&self, tree: &Tree) -> Result<(), Error> {
+        if self.build_dir.is_some() {
+            return Ok(());
+        }
         self.discard_test_effects()?;
-        for (path, entry) in tree
-            .files
-            .iter()
-            .filter(|(path, _)| self.root.join(path).symlink_metadata().is_err())
-        {
-            let folder = self.root.join(path).with_file_name("");
-            fs::create_dir_all(&folder).at(&folder)?;
-            self.put(tree, path, entry, Some(SystemTime::now()))?;
+        let is_gone = |path: &Path| self.root.join(path).symlink_metadata().is_err();
+        for folder in tree.folders.iter().filter(|folder| is_gone(folder)) {
+            fs::create_dir_all(self.root.join(folder)).at(self.root.join(folder))?;
+        }
+        for (path, entry) in tree.files.iter().filter(|(path, _)| is_gone(path)) {
+            let hash = sync::put(tree, &self.root, path, entry)?;
+            if !entry.compiled && !tree.links.contains_key(path) && !hash.is_empty() {
+                sync::set_time(&self.root.join(path), SystemTime::now()).at(path)?;
+            }
+            if hash != entry.hash {
+                let mut manifest: Manifest = read_json(&self.home.join(MANIFEST));
+                manifest
+                    .files
+                    .entry(path.to_string_lossy().into_owned())
+                    .and_modify(|copied| copied.hash = hash);
+                write_json(&self.home.join(MANIFEST), &manifest)?;
+            }
         }
         Ok(())
+    }
+
+    /// Rolls back and forgets the checkpoint, so that a build can go on.
+    pub fn resume_building(&self, tree: &Tree) -> Result<(), Error> {
+        self.roll_back(tree)?;
+        remove_any(&self.checkpoint_file())
     }
 
     fn discard_test_effects(&self) -> Result<(), Error> {
@@ -209,97 +306,26 @@ impl WorkCopy {
     pub fn home(&self) -> &Path {
         &self.home
     }
-
-    fn manifest(&self) -> PathBuf {
-        self.home.join("manifest.json")
-    }
-
-    /// A first copy keeps the files' times, which Autotools relies on. An update gets the time `now`, so
-    /// that make sees even an edit that was undone. Compiled files get a time long past, so that make
-    /// builds them again with our flags.
-    fn put(
-        &self,
-        tree: &Tree,
-        path: &Path,
-        entry: &Entry,
-        now: Option<SystemTime>,
-    ) -> Result<(), Error> {
-        let (from, to) = (tree.root.join(path), self.root.join(path));
-        remove_any(&to)?;
-        let meta = from.symlink_metadata().at(&from)?;
-        if meta.is_symlink() {
-            let target = fs::read_link(&from).at(&from)?;
-            let resolved = normalize(&from.with_file_name("").join(&target));
-            let target = match resolved.strip_prefix(&tree.root) {
-                Ok(_) if target.is_relative() => target,
-                Ok(inside) => self.root.join(inside),
-                Err(_) => resolved,
-            };
-            return symlink(target, &to).at(&to);
-        }
-        fs::copy(&from, &to).at(&to)?;
-        fs::set_permissions(
-            &to,
-            fs::Permissions::from_mode(meta.permissions().mode() & 0o777 | 0o600),
-        )
-        .at(&to)?;
-        let time = match entry.compiled {
-            true => SystemTime::UNIX_EPOCH + Duration::from_secs(365 * 86_400),
-            false => now.unwrap_or(meta.modified().at(&from)?),
-        };
-        fs::File::open(&to)
-            .and_then(|file| file.set_modified(time))
-            .at(&to)
-    }
 }
 
-/// Whether a build turns this file into others, which would stay behind and stand in for it.
-fn leaves_products(path: &str) -> bool {
-    let compiled = [
-        "c", "h", "cc", "cpp", "cxx", "hpp", "y", "l", "in", "java", "kt", "groovy", "scala",
-    ];
-    path.contains("/resources/")
-        || path
-            .rsplit_once('.')
-            .is_some_and(|(_, end)| compiled.contains(&end))
+fn is_editor_file(path: &str) -> bool {
+    FileKind::of(path) == FileKind::EditorFile && !crate::lies_among_data(path)
 }
 
-/// Resolves `.` and `..` by the text alone.
-pub fn normalize(path: &Path) -> PathBuf {
-    let mut result = PathBuf::new();
-    for part in path.components() {
-        match part {
-            Component::ParentDir => drop(result.pop()),
-            Component::CurDir => {}
-            part => result.push(part),
-        }
+fn reason_to_start_over(old: &Manifest, new: &Manifest, status: &Status) -> Option<String> {
+    if old.root != new.root {
+        return Some("there is none at this path".into());
     }
-    result
-}
-
-pub(crate) fn remove_any(path: &Path) -> Result<(), Error> {
-    match path.symlink_metadata() {
-        Ok(meta) if meta.is_dir() => remove_folder(path),
-        Ok(_) => fs::remove_file(path).at(path),
-        Err(_) => Ok(()),
+    if old.key != new.key {
+        return Some("the settings have changed".into());
     }
-}
-
-/// Removes a folder if it exists, even where a test has taken away the right to write.
-pub fn remove_folder(folder: &Path) -> Result<(), Error> {
-    fn unlock(folder: &Path) {
-        let _ = fs::set_permissions(folder, fs::Permissions::from_mode(0o700));
-        let entries = fs::read_dir(folder).into_iter().flatten().flatten();
-        entries
-            .filter(|entry| entry.file_type().is_ok_and(|kind| kind.is_dir()))
-            .for_each(|entry| unlock(&entry.path()));
+    if status.tainted {
+        return Some("a build or a mutant in it was cut off".into());
     }
-    match fs::remove_dir_all(folder) {
-        Err(error) if error.kind() == ErrorKind::NotFound => Ok(()),
-        Err(error) if error.kind() == ErrorKind::PermissionDenied => {
-            unlock(folder);
-            fs::remove_dir_all(folder).at(folder)
-        }
-        result => result.at(folder),
-    }
+    let gone = old
+        .files_lacking_in(new)
+        .find(|path| sync::leaves_products(path))?;
+    Some(format!(
+        "{gone} has gone, and what was built from it would stay"
+    ))
 }

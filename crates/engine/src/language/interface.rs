@@ -22,6 +22,9 @@ pub(crate) struct Setup<'a> {
     /// `--jobs`, if it was given.
     #[allow(dead_code)]
     pub(crate) explicit_jobs: Option<usize>,
+    /// `--build-dir`. A work copy takes its options from there.
+    #[allow(dead_code)]
+    pub(crate) build_dir: Option<&'a Path>,
     /// Whether tests are to be split into their cases.
     #[allow(dead_code)]
     pub(crate) split_cases: bool,
