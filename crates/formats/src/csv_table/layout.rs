@@ -88,8 +88,9 @@ fn differs_from_those_below(rows: &[Row]) -> bool {
                 .iter()
                 .filter_map(|row| row.cells.get(1))
                 .peekable();
-            let is_over_numbers =
-                !is_number(second) && below.peek().is_some() && below.all(is_number);
+            let is_over_numbers = second.starts_with(char::is_alphabetic)
+                && below.peek().is_some()
+                && below.all(is_number);
             let recurs = |column: usize, cell| {
                 rows[1..]
                     .iter()
