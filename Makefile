@@ -20,6 +20,7 @@ test:
 
 lint:
 	cargo fmt --all --check
+	rustfmt --edition 2024 --check crates/c-build/src/systems/*.rs crates/c-build/src/cases/frameworks/*.rs
 	cargo clippy --workspace --all-targets --locked -- -D warnings
 	cargo clippy --workspace --test shared --test slurm --locked -- -D warnings
 	git ls-files -z '*.sh' .ci/run | xargs -0 shellcheck -x

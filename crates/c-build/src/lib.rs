@@ -1,24 +1,36 @@
 //! Building a C project and running its tests, whatever its build system.
 
-mod automake;
+mod autoconf;
+mod builder;
+mod cases;
 mod compilers;
+mod configuring;
 mod context;
-mod ctest;
 mod custom;
-mod meson;
+mod detection;
+mod early;
+mod gnu_make;
+mod naming;
+mod ninja;
+mod options;
 mod own_files;
 mod project;
+mod recipe_order;
 mod released;
+mod running;
 mod schedule;
 mod settings;
 mod sources;
+mod systems;
 mod tap;
 mod test_command;
 
 pub use compilers::{Instrumentation, c_string};
-pub use project::CProject;
+pub use detection::{Detected, build_system_titles, find_root};
+pub use early::EarlyProject;
+pub use project::{CProject, run_own_command};
 #[allow(deprecated)]
-pub use released::Attempt;
-pub use settings::{BuildSystem, CSettings, words};
+pub use released::{Attempt, BuildSystem};
+pub use settings::{CSettings, words};
 pub use sources::is_included;
 pub use test_command::{AdjustCommand, Verdict};

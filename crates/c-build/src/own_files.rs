@@ -4,10 +4,10 @@ use std::collections::{BTreeSet, HashMap};
 use std::path::{Path, PathBuf};
 use std::sync::LazyLock;
 
+use foretest_work_copy::{FileKind, looks_like_test};
 use regex::Regex;
 
 use crate::context::BuildContext;
-use crate::sources::{is_compiled_source, looks_like_test};
 use crate::test_command::Listed;
 
 static MAIN: LazyLock<Regex> =
@@ -23,7 +23,8 @@ impl<'a> OwnFiles<'a> {
     pub(crate) fn new(files: &'a BTreeSet<String>) -> Self {
         let mut sources: HashMap<_, Vec<_>> = HashMap::new();
         for file in files.iter().filter(|file| {
-            is_compiled_source(file) && (looks_like_test(file) || has_test_prefix(file))
+            FileKind::of(file) == FileKind::CSource
+                && (looks_like_test(file) || has_test_prefix(file))
         }) {
             sources
                 .entry(Path::new(file).file_stem().unwrap_or_default())
@@ -37,7 +38,7 @@ impl<'a> OwnFiles<'a> {
     /// A file of the product that a test merely runs or reads is not its own.
     pub(crate) fn of(
         &self,
-        build: &BuildContext,
+        context: &BuildContext,
         Listed {
             name,
             mentions,
@@ -54,9 +55,9 @@ impl<'a> OwnFiles<'a> {
         let programs = program_sources
             .iter()
             .filter(has_main)
-            .filter_map(|file| build.relative(file));
+            .filter_map(|file| context.relative(file));
         let mut own: BTreeSet<String> = programs.filter(|file| self.files.contains(file)).collect();
-        for path in mentions.iter().filter_map(|path| build.relative(path)) {
+        for path in mentions.iter().filter_map(|path| context.relative(path)) {
             let sources = self
                 .sources
                 .get(Path::new(&path).file_name().unwrap_or_default());

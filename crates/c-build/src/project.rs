@@ -2,178 +2,300 @@
 
 use std::collections::{BTreeMap, HashMap};
 use std::path::{Path, PathBuf};
-use std::sync::atomic::{AtomicBool, Ordering::SeqCst};
+use std::sync::atomic::AtomicBool;
+use std::sync::{Mutex, OnceLock};
 use std::time::Duration;
 
-use foretest_model::{Outcome, TestId, Units};
-use foretest_process::{At, Command, Limits};
-use foretest_suite::{Context, Error, Observer, Result, RunOptions, Suite, TestCase};
+use foretest_model::{TestId, Units};
+use foretest_process::{Command, Daemons, Limits};
+use foretest_suite::{
+    Context, Observer, OwnRun, ProjectError, ProjectResult, Result, RunOptions, Suite, TestCase,
+};
 use foretest_work_copy::WorkCopy;
 
-use crate::compilers::Compilers;
-use crate::context::{BuildContext, Driver};
-use crate::custom::Custom;
+use crate::builder::Builder;
+use crate::cases::{self, SplitTest};
+use crate::configuring::{self, Purpose};
+use crate::context::BuildBounds;
+use crate::naming::UniqueNames;
 use crate::own_files::OwnFiles;
-use crate::schedule::Schedule;
+use crate::recipe_order::RecipeOrder;
 use crate::sources::Sources;
-use crate::test_command::{Listed, TestCommand};
-use crate::{AdjustCommand, CSettings, Instrumentation, Verdict};
+use crate::test_command::{Concurrency, Listed, TestCommand};
+use crate::{CSettings, Instrumentation};
 
 pub struct CProject {
-    build: BuildContext,
-    driver: Custom,
+    pub(crate) builder: Builder,
+    /// Whole tests, and the cases of those that are split.
     tests: Vec<TestCase>,
-    commands: Vec<TestCommand>,
-    /// For each test, whether it failed when it last ran.
-    failed: Vec<AtomicBool>,
+    /// Where each of `tests` belongs.
+    pub(crate) places: Vec<Place>,
+    /// The tests as the build system has them.
+    pub(crate) declared: Vec<Declared>,
+    pub(crate) recipe_order: RecipeOrder,
+    /// What set-up tests have left running.
+    pub(crate) daemons: Mutex<HashMap<TestId, Daemons>>,
+    own_durations: OnceLock<HashMap<String, Duration>>,
     sources: Sources,
     no_units: Units,
 }
 
+#[derive(Clone, Copy)]
+pub(crate) struct Place {
+    /// A position in [`CProject::declared`].
+    pub(crate) declared: usize,
+    pub(crate) case: Option<usize>,
+}
+
+pub(crate) struct Declared {
+    pub(crate) command: TestCommand,
+    pub(crate) split: Option<SplitTest>,
+    /// It fails without running if one of these has failed.
+    pub(crate) set_ups: Vec<TestId>,
+    /// Whether it failed when it last ran.
+    pub(crate) failed: AtomicBool,
+    mentions: Vec<PathBuf>,
+}
+
+/// Builds a work copy and runs the project's own test command in it.
+pub fn run_own_command(context: Context, settings: &CSettings) -> ProjectResult<OwnRun> {
+    let (builder, _) = configuring::configure(context, settings, Purpose::Plain)?;
+    let Some(system) = builder.testing_system() else {
+        return Err(ProjectError::Lacking {
+            problem:
+                "foretest.toml gives the tests, so there is no test command of the project's own"
+                    .into(),
+            cure: "Remove `list-tests` and `run-test` to compare with the build system's".into(),
+        });
+    };
+    builder.outdate_dependents(
+        context.copy,
+        if context.copy.fresh {
+            &[]
+        } else {
+            &context.copy.updated
+        },
+    )?;
+    builder.build()?;
+    system.run_own_command(&builder.context)
+}
+
 impl CProject {
-    /// Configures the copy if that is still to do, builds it and its tests, and lists them.
+    /// Configures the copy if that is due, builds it and its tests, and lists them.
     pub fn build(
         context: Context,
         settings: &CSettings,
         instrumentation: Option<&Instrumentation>,
     ) -> Result<Self> {
-        let copy = context.copy;
-        let driver = Custom::new(&copy.root, settings)?;
-        let mut build = BuildContext {
-            root: copy.root.clone(),
-            settings: settings.clone(),
-            selection: context.selection.clone(),
-            jobs: context.jobs,
-            environment: Vec::new(),
-            bounds: None,
-        };
-        let compilers = instrumentation
-            .map(|_| use_compiler_wrappers(&mut build, &copy.scratch))
-            .transpose()?;
-        let configured = copy.scratch.join("configured");
-        if !configured.exists() {
-            compilers.iter().try_for_each(Compilers::pass_through)?;
-            driver.configure(&build)?;
-            std::fs::write(&configured, "").at(&configured)?;
-        }
+        let purpose = instrumentation.map_or(Purpose::Plain, |_| Purpose::Instrumented);
+        let (builder, compilers) = configuring::configure(context, settings, purpose)?;
         if let Some((compilers, instrumentation)) = compilers.zip(instrumentation) {
             compilers.instrument(instrumentation)?;
         }
-        if !copy.fresh {
-            driver.outdate_dependents(copy, &copy.updated)?;
+        if !context.copy.fresh {
+            builder.outdate_dependents(context.copy, &context.copy.updated)?;
         }
-        driver.build(&build)?;
-        driver.build_tests(&build)?;
-
-        let listed = driver.list(&build)?;
-        if listed.is_empty() {
-            return Err(Error::Config(
-                "the project has no tests. If it builds them only on request, ask with `configure-args`, `cmake-args` or \
-                 `meson-args` in foretest.toml; if it runs them its own way, give `list-tests` and `run-test` there"
-                    .into(),
+        builder.build()?;
+        let project = Self::list(context, builder)?;
+        for warning in project.builder.context.take_warnings() {
+            context.progress.warn(&warning);
+        }
+        if let ([only], true) = (
+            &project.tests[..],
+            settings.splits_cases() && purpose == Purpose::Plain,
+        ) {
+            context.progress.note(&format!(
+                "The whole suite is one test, {}, so no order can help. `list-cases` and `run-case` in foretest.toml split it, \
+                 or `list-tests` and `run-test`",
+                only.name
             ));
         }
-        let tests = test_cases(&build, &listed, &OwnFiles::new(&copy.files));
+        Ok(project)
+    }
+
+    /// Reads the tests of the project as it has been built so far.
+    pub(crate) fn list(context: Context, builder: Builder) -> ProjectResult<Self> {
+        let settings = &builder.context.settings;
+        let mut listed = builder.list()?;
+        if listed.is_empty() {
+            let system = builder
+                .detected
+                .as_ref()
+                .map(|detected| format!(" in its {} build", detected.describe()));
+            return Err(ProjectError::Lacking {
+                problem: format!("the project has no tests{}", system.unwrap_or_default()),
+                cure: "If it builds them only on request, ask with `configure-args`, `cmake-args` or `meson-args` in foretest.toml; \
+                       if it runs them its own way, give `list-tests` and `run-test` there"
+                    .into(),
+            });
+        }
+        let own_files = OwnFiles::new(&context.copy.files);
+        let files: Vec<Vec<String>> = listed
+            .iter()
+            .map(|test| own_files.of(&builder.context, test))
+            .collect();
         let sources = Sources::new(
             &settings.sources,
-            &copy.files,
-            &tests.iter().flat_map(|test| &test.files).collect(),
+            &context.copy.files,
+            &files.iter().flatten().collect(),
         )?;
-        let mut commands: Vec<TestCommand> =
-            listed.into_iter().map(|listed| listed.command).collect();
-        match settings.parallel {
-            Some(parallel) if !parallel || settings.run_test.is_some() => commands
-                .iter_mut()
-                .for_each(|test| test.exclusive = !parallel),
-            _ => {}
+
+        let mut unique = UniqueNames::default();
+        let names: Vec<String> = listed.iter().map(|test| unique.next(&test.name)).collect();
+        for (test, name) in listed.iter_mut().zip(&names) {
+            let command = &mut test.command;
+            match settings.parallel {
+                Some(false) => command.concurrency = Concurrency::Serial,
+                Some(true) if settings.run_test.is_some() => {
+                    command.concurrency = Concurrency::Parallel
+                }
+                _ => {}
+            }
+            if command.is_recipe_step {
+                test.name.clone_from(name);
+            }
         }
-        let failed = tests.iter().map(|_| AtomicBool::new(false)).collect();
-        Ok(Self {
-            build,
-            driver,
-            tests,
-            commands,
-            failed,
+        let splits = match settings.splits_cases() {
+            true => cases::split(context, &builder.context, &names, &listed)?,
+            false => listed.iter().map(|_| None).collect(),
+        };
+        let recipe_order = RecipeOrder::load(context.tools);
+        recipe_order.constrain(&mut listed);
+
+        let mut project = Self {
+            builder,
+            tests: Vec::new(),
+            places: Vec::new(),
+            declared: Vec::new(),
+            recipe_order,
+            daemons: Mutex::default(),
+            own_durations: OnceLock::new(),
             sources,
             no_units: Units::default(),
-        })
+        };
+        project.add_tests(listed, names.into_iter().zip(files), splits);
+        Ok(project)
+    }
+
+    fn add_tests(
+        &mut self,
+        listed: Vec<Listed>,
+        names_and_files: impl Iterator<Item = (String, Vec<String>)>,
+        splits: Vec<Option<SplitTest>>,
+    ) {
+        let mut by_name: HashMap<String, Vec<TestId>> = HashMap::new();
+        for (declared, (name, files)) in names_and_files.enumerate() {
+            let named: Vec<(String, Option<usize>)> = match &splits[declared] {
+                Some(split) => split
+                    .case_names()
+                    .enumerate()
+                    .map(|(index, case)| (format!("{name}::{case}"), Some(index)))
+                    .collect(),
+                None => vec![(name, None)],
+            };
+            for (name, case) in named {
+                by_name
+                    .entry(listed[declared].name.clone())
+                    .or_default()
+                    .push(TestId::new(self.tests.len()));
+                self.places.push(Place { declared, case });
+                self.tests.push(TestCase {
+                    name,
+                    files: files.clone(),
+                    ..TestCase::default()
+                });
+            }
+        }
+        let resolve = |names: &[String]| -> Vec<TestId> {
+            names
+                .iter()
+                .filter_map(|name| by_name.get(name))
+                .flatten()
+                .copied()
+                .collect()
+        };
+        let mut precedes = vec![false; listed.len()];
+        for (test, place) in self.tests.iter_mut().zip(&self.places) {
+            test.after = resolve(&listed[place.declared].after);
+            test.needs = resolve(&listed[place.declared].needs);
+            for earlier in &test.after {
+                precedes[self.places[earlier.index()].declared] = true;
+            }
+        }
+        for ((mut test, split), precedes) in listed.into_iter().zip(splits).zip(precedes) {
+            test.command.keeps_daemons |= precedes && split.is_none();
+            self.declared.push(Declared {
+                set_ups: resolve(&test.command.set_ups),
+                command: test.command,
+                split,
+                failed: AtomicBool::new(false),
+                mentions: test.mentions,
+            });
+        }
+    }
+
+    pub(crate) fn declared(&self, test: TestId) -> &Declared {
+        &self.declared[self.places[test.index()].declared]
+    }
+
+    pub(crate) fn command_of(&self, test: TestId) -> &TestCommand {
+        &self.declared(test).command
+    }
+
+    pub(crate) fn mentions(&self, test: TestId) -> &[PathBuf] {
+        &self.declared(test).mentions
+    }
+
+    /// Whether a case's program has run whole. A test that is not split always has.
+    pub(crate) fn has_run_whole(&self, test: TestId) -> bool {
+        self.declared(test)
+            .split
+            .as_ref()
+            .is_none_or(SplitTest::has_run_whole)
     }
 
     /// The locks that a test declares. Tests that share one must not run at the same time.
     pub fn locks(&self, test: TestId) -> &[String] {
-        &self.commands[test.index()].locks
+        &self.command_of(test).locks
     }
 
     /// Whether a test is declared, or taken, to need the machine to itself.
     pub fn runs_alone(&self, test: TestId) -> bool {
-        self.commands[test.index()].exclusive
+        self.command_of(test).concurrency != Concurrency::Parallel
+    }
+
+    /// Whether the project or foretest.toml says that nothing may run beside a test.
+    pub fn is_declared_serial(&self, test: TestId) -> bool {
+        self.command_of(test).concurrency == Concurrency::Serial
     }
 
     /// Bounds later builds, which may run a broken program, and gives them a temporary folder.
     pub fn limit_builds(&mut self, limits: Limits, build_time: Duration, temporary_folder: &Path) {
-        self.build.bounds = Some((limits, build_time));
-        self.build
+        let context = &mut self.builder.context;
+        context.bounds = Some(BuildBounds {
+            limits,
+            time: build_time,
+        });
+        context
             .environment
-            .push(("TMPDIR", temporary_folder.into()));
+            .push(("TMPDIR".into(), temporary_folder.into()));
     }
 
     /// Builds again, after these files in the copy have changed.
     pub fn rebuild(&self, copy: &WorkCopy, changed: &[PathBuf]) -> Result<()> {
-        self.driver.outdate_dependents(copy, changed)?;
-        self.driver.build(&self.build)?;
-        self.driver.build_tests(&self.build)
+        self.builder.outdate_dependents(copy, changed)?;
+        Ok(self.builder.build()?)
     }
 
     /// A command in the build's environment, where compilers carry the instrumentation.
     pub fn command(&self, program: impl AsRef<std::ffi::OsStr>) -> Command {
-        self.build.command(program)
+        self.builder.context.command(program)
     }
 
     /// `path` from the project's root, if it is code under test.
     pub fn source(&self, path: &Path) -> Option<String> {
-        let resolved = path
-            .canonicalize()
-            .ok()
-            .and_then(|path| self.build.relative(&path));
-        resolved.filter(|file| self.sources.contains(file))
-    }
-
-    pub fn run_test(&self, test: TestId, adjust: AdjustCommand) -> Result<Verdict> {
-        let command = &self.commands[test.index()];
-        let failed = self.tests[test.index()]
-            .after
-            .iter()
-            .filter(|before| self.failed[before.index()].load(SeqCst));
-        let mut names = failed.map(|before| &self.tests[before.index()].name);
-        let verdict = match names.find(|name| command.set_ups.contains(name)) {
-            Some(name) => Verdict::unrun(Outcome::Failed, format!("its set-up, {name}, failed")),
-            None => command.run(adjust)?,
-        };
-        self.failed[test.index()].store(verdict.end.outcome.is_failure(), SeqCst);
-        Ok(verdict)
-    }
-
-    /// Calls `run` for the tests that `may_start`, in order and up to `jobs` at once, but never for two that
-    /// must not meet, nor for any two while `one_by_one`; it tells `run` whether the test is alone.
-    /// `digest` follows each test and holds up no other.
-    pub fn schedule<T>(
-        &self,
-        order: &[TestId],
-        (jobs, one_by_one): (usize, &AtomicBool),
-        may_start: impl Fn(TestId) -> bool + Sync,
-        run: impl Fn(TestId, bool) -> Result<T> + Sync,
-        digest: impl Fn(TestId, T) -> Result<()> + Sync,
-    ) -> Result<()> {
-        let conflict = |test: TestId, running: TestId| {
-            let (ours, theirs) = (
-                &self.commands[test.index()],
-                &self.commands[running.index()],
-            );
-            ours.locks.iter().any(|lock| theirs.locks.contains(lock))
-                || self.tests[test.index()].after.contains(&running)
-        };
-        let alone = |test: TestId| one_by_one.load(SeqCst) || self.commands[test.index()].exclusive;
-        Schedule::new(order, &alone, &conflict).work(jobs, may_start, run, digest)
+        let file = self.builder.context.relative(&path.canonicalize().ok()?)?;
+        self.sources.contains(&file).then_some(file)
     }
 }
 
@@ -186,80 +308,37 @@ impl Suite for CProject {
         &self.no_units
     }
 
+    /// The options of the user's build shape the results as a compiler does.
     fn tools(&self) -> BTreeMap<String, String> {
-        BTreeMap::new()
+        let shown = &self.builder.context.options.shown;
+        let options = (!shown.is_empty()).then(|| ("build options".to_owned(), shown.join(" ")));
+        options.into_iter().collect()
     }
 
     fn run(&self, order: &[TestId], options: &RunOptions, observer: &dyn Observer) -> Result<()> {
-        let run = |test, _| {
-            observer.ended(
-                test,
-                self.run_test(test, &|command| command.timeout(options.timeout))?
-                    .end,
-            )
-        };
-        self.schedule(
-            order,
-            (options.jobs, &AtomicBool::new(false)),
-            |test| observer.may_start(test),
-            run,
-            |_, ()| Ok(()),
-        )
+        self.run_in_order(order, options, observer)
     }
-}
 
-/// Points the build at our compiler scripts, whether it finds its compiler on PATH or is told where it is.
-fn use_compiler_wrappers(build: &mut BuildContext, scratch: &Path) -> Result<Compilers> {
-    let variables: Vec<String> = ["CC", "CXX"]
-        .into_iter()
-        .filter_map(|name| std::env::var(name).ok())
-        .collect();
-    let CSettings {
-        configure_args,
-        cmake_args,
-        ..
-    } = &mut build.settings;
-    let compilers = Compilers::find(
-        scratch,
-        configure_args
-            .iter()
-            .chain(&*cmake_args)
-            .chain(&variables)
-            .map(String::as_str),
-    )?;
-    configure_args
-        .iter_mut()
-        .chain(cmake_args)
-        .for_each(|word| *word = compilers.redirect(word));
-    build.environment = compilers.environment()?;
-    Ok(compilers)
-}
-
-/// Tests that share a name are told apart by a number.
-fn test_cases(build: &BuildContext, listed: &[Listed], own_files: &OwnFiles) -> Vec<TestCase> {
-    let mut namesakes: HashMap<&str, Vec<TestId>> = HashMap::new();
-    for (index, test) in listed.iter().enumerate() {
-        namesakes
-            .entry(&test.name)
-            .or_default()
-            .push(TestId::new(index));
+    fn parent(&self, case: TestId) -> Option<&str> {
+        self.declared(case).split.as_ref().map(|split| &*split.name)
     }
-    let resolve = |names: &[String]| {
-        names
-            .iter()
-            .filter_map(|name| namesakes.get(name.as_str()))
-            .flatten()
-            .copied()
-            .collect()
-    };
-    let case = |(index, test): (usize, &Listed)| TestCase {
-        name: match namesakes[test.name.as_str()].partition_point(|other| other.index() < index) {
-            0 => test.name.clone(),
-            earlier => format!("{} ({})", test.name, earlier + 1),
-        },
-        files: own_files.of(build, test),
-        after: resolve(&test.after),
-        needs: resolve(&test.needs),
-    };
-    listed.iter().enumerate().map(case).collect()
+
+    fn own_command_is_parallel(&self) -> bool {
+        match self.builder.testing_system() {
+            Some(system) => system.own_command_is_parallel(),
+            None => false,
+        }
+    }
+
+    fn own_duration(&self, test: TestId) -> Option<Duration> {
+        let durations = self
+            .own_durations
+            .get_or_init(|| self.builder.own_durations());
+        match &self.declared(test).split {
+            Some(split) => {
+                Some(*durations.get(&split.name)? / u32::try_from(split.case_count()).ok()?)
+            }
+            None => durations.get(&self.tests[test.index()].name).copied(),
+        }
+    }
 }

@@ -8,12 +8,18 @@ use foretest_model::TestId;
 use foretest_process::on_threads;
 use foretest_suite::Result;
 
+pub(crate) trait Constraints: Sync {
+    /// Whether a test needs no turn of its own any more.
+    fn is_settled(&self, test: TestId) -> bool;
+    /// Whether a test must have the machine to itself.
+    fn must_run_alone(&self, test: TestId) -> bool;
+    /// Whether `test` may not start while the other runs.
+    fn conflict(&self, test: TestId, running: TestId) -> bool;
+}
+
 pub(crate) struct Schedule<'a> {
     order: &'a [TestId],
-    /// Whether a test must have the machine to itself.
-    alone: &'a (dyn Fn(TestId) -> bool + Sync),
-    /// Whether the first test may not start while the second runs.
-    conflict: &'a (dyn Fn(TestId, TestId) -> bool + Sync),
+    constraints: &'a dyn Constraints,
     state: Mutex<State>,
     changed: Condvar,
 }
@@ -26,15 +32,10 @@ struct State {
 }
 
 impl<'a> Schedule<'a> {
-    pub(crate) fn new(
-        order: &'a [TestId],
-        alone: &'a (dyn Fn(TestId) -> bool + Sync),
-        conflict: &'a (dyn Fn(TestId, TestId) -> bool + Sync),
-    ) -> Self {
+    pub(crate) fn new(order: &'a [TestId], constraints: &'a dyn Constraints) -> Self {
         Self {
             order,
-            alone,
-            conflict,
+            constraints,
             state: Mutex::default(),
             changed: Condvar::new(),
         }
@@ -74,12 +75,14 @@ impl<'a> Schedule<'a> {
         let mut state = self.lock();
         loop {
             let &test = self.order.get(state.next)?;
-            let alone = (self.alone)(test);
-            if state
-                .running
-                .iter()
-                .any(|&(other, other_alone)| alone || other_alone || (self.conflict)(test, other))
-            {
+            if self.constraints.is_settled(test) {
+                state.next += 1;
+                continue;
+            }
+            let alone = self.constraints.must_run_alone(test);
+            if state.running.iter().any(|&(other, other_alone)| {
+                alone || other_alone || self.constraints.conflict(test, other)
+            }) {
                 state = self
                     .changed
                     .wait(state)

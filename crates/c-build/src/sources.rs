@@ -2,19 +2,9 @@
 
 use std::collections::BTreeSet;
 
-use foretest_suite::{Error, Result};
-use foretest_work_copy::WorkCopy;
+use foretest_suite::{ProjectError, ProjectResult};
+use foretest_work_copy::{FileKind, WorkCopy, looks_like_test};
 use globset::{GlobBuilder, GlobSet};
-
-const TEST_WORDS: [&str; 7] = [
-    "test",
-    "tests",
-    "testsuite",
-    "testing",
-    "unittest",
-    "unittests",
-    "t",
-];
 
 /// The project's own files that `sources` names, or without it all that do not look like a test's.
 /// Neither has a test's own files, generated files or system headers.
@@ -25,11 +15,10 @@ impl Sources {
         globs: &[String],
         files: &BTreeSet<String>,
         tests_own: &BTreeSet<&String>,
-    ) -> Result<Self> {
-        let bad = |error| {
-            Error::Config(format!(
-                "foretest.toml: `sources` has a bad pattern: {error}"
-            ))
+    ) -> ProjectResult<Self> {
+        let bad = |error| ProjectError::Setting {
+            key: "sources".into(),
+            problem: format!("has a bad pattern: {error}"),
         };
         let mut set = GlobSet::builder();
         for glob in globs
@@ -69,50 +58,23 @@ impl Sources {
     }
 }
 
-/// In a folder such as `tests` or `gnulib-tests`, or named like `test_x.c` or `x-test.c`.
-pub(crate) fn looks_like_test(file: &str) -> bool {
-    let file = file.to_ascii_lowercase();
-    let (folders, name) = file.rsplit_once('/').unwrap_or(("", &file));
-    let stem = name
-        .split('.')
-        .next()
-        .unwrap_or(name)
-        .trim_end_matches(|c: char| c.is_ascii_digit());
-    let has_word = |part: &str| {
-        let ends = [
-            part.split(['-', '_']).next(),
-            part.rsplit(['-', '_']).next(),
-        ];
-        ends.into_iter()
-            .flatten()
-            .any(|word| word != "t" && TEST_WORDS.contains(&word))
-    };
-    has_word(stem)
-        || folders
-            .split('/')
-            .any(|folder| TEST_WORDS.contains(&folder) || has_word(folder))
-}
-
 /// Whether a source or header of the project may include this file. It errs towards yes.
 pub fn is_included(copy: &WorkCopy, path: &str) -> bool {
-    let name = path.rsplit('/').next().unwrap_or(path);
-    let mentions = [format!("{name}\""), format!("{name}>")];
-    let is_header = |file: &str| {
-        [".h", ".hh", ".hpp", ".hxx"]
-            .iter()
-            .any(|ending| file.ends_with(ending))
-    };
-    copy.files
-        .iter()
-        .filter(|file| is_compiled_source(file) || is_header(file))
-        .any(|file| {
-            let bytes = std::fs::read(copy.root.join(file)).unwrap_or_default();
-            let text = String::from_utf8_lossy(&bytes);
-            mentions.iter().any(|mention| text.contains(mention))
-        })
+    is_any_included(copy, &[path])
 }
 
-pub(crate) fn is_compiled_source(file: &str) -> bool {
-    file.rsplit_once('.')
-        .is_some_and(|(_, ending)| ["c", "cc", "cpp", "cxx"].contains(&ending))
+/// [`is_included`] for any of several files, with one reading of the sources.
+pub(crate) fn is_any_included(copy: &WorkCopy, paths: &[&str]) -> bool {
+    let names = paths
+        .iter()
+        .map(|path| path.rsplit('/').next().unwrap_or(path));
+    let names: Vec<String> = names.map(regex::escape).collect();
+    if names.is_empty() {
+        return false;
+    }
+    let Ok(mention) = regex::bytes::Regex::new(&format!("(?:{})[\">]", names.join("|"))) else {
+        return true;
+    };
+    let mut code = copy.files.iter().filter(|file| FileKind::of(file).is_c());
+    code.any(|file| mention.is_match(&std::fs::read(copy.root.join(file)).unwrap_or_default()))
 }

@@ -1,24 +1,25 @@
 //! How one test is started, and how its outcome is read.
 
 use std::fs;
-use std::io::{BufReader, Read, Seek, SeekFrom};
+use std::io::{Read, Seek, SeekFrom};
 use std::path::{Path, PathBuf};
+use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 use std::time::Duration;
 
 use foretest_model::Outcome;
-use foretest_process::{Command, Ending, Finished};
-use foretest_suite::{Result, TestEnd};
-use regex::Regex;
+use foretest_process::{Command, Daemons, Ending, Finished};
+use foretest_suite::{ProjectResult, TestEnd};
+use regex::bytes::Regex;
 
-use crate::tap::Tap;
+use crate::tap::{Numbering, Tap};
 
 /// The exit codes by which Automake's tests, and those that follow them, skip and break down.
 pub(crate) const SKIP: i32 = 77;
 const HARD_ERROR: i32 = 99;
 
 const LOG_TAIL: u64 = 1 << 20;
-/// TAP beyond this is not read, so such a test breaks its plan.
-const TAP_BYTES: u64 = 256 << 20;
+/// A test whose outcome depends on more output than this fails.
+const MOST_OUTPUT: u64 = 512 << 20;
 
 /// A test as its build system declares it.
 pub(crate) struct Listed {
@@ -34,14 +35,7 @@ pub(crate) struct Listed {
 
 impl Listed {
     pub(crate) fn new(name: String, command: Command, protocol: Protocol) -> Self {
-        let command = TestCommand {
-            command,
-            protocol,
-            locks: Vec::new(),
-            exclusive: false,
-            set_ups: Vec::new(),
-            required_files: Vec::new(),
-        };
+        let command = TestCommand::new(command, protocol);
         Self {
             name,
             command,
@@ -51,26 +45,64 @@ impl Listed {
             needs: Vec::new(),
         }
     }
+
+    /// A test that passes if its command succeeds, and that nothing says may run beside others.
+    pub(crate) fn by_exit_code(name: String, command: Command) -> Self {
+        let mut listed = Self::new(name, command, Protocol::Rules(Rules::default()));
+        listed.command.concurrency = Concurrency::Unknown;
+        listed
+    }
+
+    /// Says that the test runs this program, which gets any further arguments of the test's command.
+    pub(crate) fn set_program(&mut self, path: &Path, arguments: &[String], direct: Command) {
+        self.command.program = Some(Program {
+            path: foretest_work_copy::normalize(path),
+            arguments: arguments.to_vec(),
+            direct,
+        });
+    }
+}
+
+/// The one program that a test runs.
+#[derive(Clone)]
+pub(crate) struct Program {
+    pub(crate) path: PathBuf,
+    pub(crate) arguments: Vec<String>,
+    /// Starts it with those arguments, and with no harness around it.
+    pub(crate) direct: Command,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Concurrency {
+    Parallel,
+    /// The project says that no other test may run at the same time.
+    Serial,
+    /// Nothing says that it keeps out of other tests' way, so it runs alone.
+    Unknown,
 }
 
 pub(crate) struct TestCommand {
     pub(crate) command: Command,
     pub(crate) protocol: Protocol,
+    pub(crate) program: Option<Program>,
     /// Tests that share a lock do not run at the same time.
     pub(crate) locks: Vec<String>,
-    /// No other test runs at the same time.
-    pub(crate) exclusive: bool,
+    pub(crate) concurrency: Concurrency,
     /// It fails without running if one of these tests has failed, or one of these files is missing.
     pub(crate) set_ups: Vec<String>,
     pub(crate) required_files: Vec<PathBuf>,
+    /// What it leaves running may be a server for later tests.
+    pub(crate) keeps_daemons: bool,
+    /// It is one command of a recipe that we split, so later ones may need the files that it writes.
+    pub(crate) is_recipe_step: bool,
 }
 
 pub(crate) enum Protocol {
     Rules(Rules),
     /// Automake's driver writes the output to this `.log` file, and the result to the `.trs` beside it.
     Automake(PathBuf),
-    /// It prints TAP on standard output, which goes to this file.
-    Tap(PathBuf, Expectation),
+    /// It prints TAP on standard output.
+    Tap(Numbering, Expectation),
     /// Decided without running it, for this reason.
     NotRun(Outcome, String),
 }
@@ -78,11 +110,14 @@ pub(crate) enum Protocol {
 /// How an exit code and output become an outcome.
 #[derive(Default)]
 pub(crate) struct Rules {
+    pub(crate) pass_code: i32,
     pub(crate) skip_code: Option<i32>,
     pub(crate) skip_patterns: Vec<Regex>,
     /// If there are any, one must match, and the exit code does not count.
     pub(crate) pass_patterns: Vec<Regex>,
     pub(crate) fail_patterns: Vec<Regex>,
+    /// The patterns see the output as CTest does: in lines that each end in a line feed alone.
+    pub(crate) normalizes_lines: bool,
     pub(crate) expectation: Expectation,
 }
 
@@ -118,57 +153,8 @@ impl Verdict {
             killed: false,
         }
     }
-}
 
-impl TestCommand {
-    pub(crate) fn run(&self, adjust: AdjustCommand) -> Result<Verdict> {
-        let missing = self.required_files.iter().find(|file| !file.exists());
-        if let Some(file) = missing {
-            return Ok(Verdict::unrun(
-                Outcome::Failed,
-                format!("it requires {}, which is missing", file.display()),
-            ));
-        }
-        let run = || adjust(self.command.clone()).run();
-        let (finished, outcome) = match &self.protocol {
-            Protocol::NotRun(outcome, why) => return Ok(Verdict::unrun(*outcome, why.clone())),
-
-            Protocol::Tap(log, expectation) => {
-                let mut finished = run()?;
-                let tap = fs::File::open(log).map_or(Tap::Broken, |file| {
-                    Tap::read(BufReader::new(file.take(TAP_BYTES)))
-                });
-                finished
-                    .output
-                    .insert_str(0, &take_tail(log).unwrap_or_default());
-                let outcome = match (tap, expectation) {
-                    _ if !finished.succeeded() => Outcome::Failed,
-                    (Tap::Skipped, _) => Outcome::Skipped,
-                    (Tap::Passed, Expectation::Pass) | (Tap::Failed, Expectation::FailAnyhow) => {
-                        Outcome::Passed
-                    }
-                    _ => Outcome::Failed,
-                };
-                (finished, outcome)
-            }
-            Protocol::Rules(rules) => {
-                let finished = run()?;
-                let outcome = rules.outcome(&finished);
-                (finished, outcome)
-            }
-            Protocol::Automake(log) => {
-                let results = log.with_extension("trs");
-                let _ = fs::remove_file(&results);
-                let mut finished = run()?;
-                finished
-                    .output
-                    .insert_str(0, &take_tail(log).unwrap_or_default());
-                let outcome = automake_outcome(&String::from_utf8_lossy(
-                    &fs::read(&results).unwrap_or_default(),
-                ));
-                (finished, outcome)
-            }
-        };
+    fn new(finished: Finished, outcome: Outcome) -> Self {
         let (outcome, remark) = match finished.ending {
             Ending::TimedOut => (
                 Outcome::Timeout,
@@ -181,40 +167,209 @@ impl TestCommand {
             Ending::Signalled(signal) => (outcome, format!("\n[died of signal {signal}]")),
             Ending::Exited(_) => (outcome, String::new()),
         };
-        let end = TestEnd {
-            outcome,
-            seconds: finished.elapsed.as_secs_f64(),
-            output: finished.output + &remark,
-        };
-        Ok(Verdict {
-            end,
+        Self {
+            end: TestEnd {
+                outcome,
+                seconds: finished.elapsed.as_secs_f64(),
+                output: finished.output + &remark,
+            },
             cpu: finished.cpu,
             killed: !matches!(finished.ending, Ending::Exited(_)),
-        })
+        }
     }
 }
 
-impl Rules {
-    fn outcome(&self, finished: &Finished) -> Outcome {
-        let matched = |patterns: &[Regex]| {
-            patterns
-                .iter()
-                .any(|pattern| pattern.is_match(&finished.output))
+/// One run of a test.
+pub(crate) struct Invocation<'a> {
+    pub(crate) adjust: AdjustCommand<'a>,
+    /// Where its output may be kept while it runs.
+    pub(crate) output_folder: &'a Path,
+    /// Whether [`Ran::whole_output`] is wanted.
+    pub(crate) reads_output: bool,
+}
+
+pub(crate) struct Ran {
+    pub(crate) verdict: Verdict,
+    pub(crate) whole_output: String,
+    pub(crate) daemons: Option<Daemons>,
+}
+
+impl TestCommand {
+    pub(crate) fn new(command: Command, protocol: Protocol) -> Self {
+        Self {
+            command,
+            protocol,
+            program: None,
+            locks: Vec::new(),
+            concurrency: Concurrency::Parallel,
+            set_ups: Vec::new(),
+            required_files: Vec::new(),
+            keeps_daemons: false,
+            is_recipe_step: false,
+        }
+    }
+
+    /// Whether its exit code alone decides, so that its cases can be judged one by one.
+    pub(crate) fn is_plain(&self) -> bool {
+        match &self.protocol {
+            Protocol::Rules(rules) => {
+                rules.pass_patterns.is_empty()
+                    && rules.pass_code == 0
+                    && rules.expectation == Expectation::Pass
+            }
+            Protocol::Automake(_) => self.program.is_some(),
+            Protocol::Tap(..) | Protocol::NotRun(..) => false,
+        }
+    }
+
+    pub(crate) fn run(&self, invocation: &Invocation) -> ProjectResult<Ran> {
+        let unrun = |outcome, why| Ran {
+            verdict: Verdict::unrun(outcome, why),
+            whole_output: String::new(),
+            daemons: None,
         };
-        let passed = match finished.ending {
+        if let Some(file) = self.required_files.iter().find(|file| !file.exists()) {
+            let why = format!("it requires {}, which is missing", file.display());
+            return Ok(unrun(Outcome::Failed, why));
+        }
+        static RUNS: AtomicUsize = AtomicUsize::new(0);
+        let own_log = || {
+            let name = format!("foretest-output-{}", RUNS.fetch_add(1, Relaxed));
+            invocation.output_folder.join(name)
+        };
+        let mut command = (invocation.adjust)(self.command.clone());
+        let log = match &self.protocol {
+            Protocol::NotRun(outcome, why) => return Ok(unrun(*outcome, why.clone())),
+            Protocol::Automake(log) => {
+                let _ = fs::remove_file(log.with_extension("trs"));
+                Some(log.clone())
+            }
+            Protocol::Tap(..) => Some(own_log()),
+            Protocol::Rules(rules) => {
+                (invocation.reads_output || rules.has_patterns()).then(own_log)
+            }
+        };
+        match (&self.protocol, &log) {
+            (Protocol::Tap(..), Some(log)) => command = command.env(TAP_FILE, log),
+            (Protocol::Rules(_), Some(log)) => command = command.log_to(log),
+            _ => {}
+        }
+        if let Some(folder) = command.folder().filter(|folder| !folder.is_dir()) {
+            let why = format!("its working directory {} does not exist", folder.display());
+            return Ok(unrun(Outcome::Failed, why));
+        }
+
+        let (mut finished, daemons) = if self.keeps_daemons {
+            let (finished, daemons) = command.run_keeping_daemons()?;
+            (finished, Some(daemons))
+        } else {
+            (command.run()?, None)
+        };
+
+        let is_automake = matches!(self.protocol, Protocol::Automake(_));
+        let wanted_log = log
+            .as_deref()
+            .filter(|_| invocation.reads_output || !is_automake);
+        let output = wanted_log.map_or(Some(Vec::new()), read_whole);
+        if let Some(log) = &log {
+            if !matches!(self.protocol, Protocol::Rules(_)) {
+                finished
+                    .output
+                    .insert_str(0, &take_tail(log).unwrap_or_default());
+            }
+            if !is_automake {
+                let _ = fs::remove_file(log);
+            }
+        }
+        let outcome = self.outcome(&mut finished, output.as_deref());
+        Ok(Ran {
+            verdict: Verdict::new(finished, outcome),
+            whole_output: match output.filter(|_| invocation.reads_output) {
+                Some(output) => String::from_utf8_lossy(&output).into_owned(),
+                None => String::new(),
+            },
+            daemons,
+        })
+    }
+
+    /// `output` is `None` if there was too much to read.
+    fn outcome(&self, finished: &mut Finished, output: Option<&[u8]>) -> Outcome {
+        match (&self.protocol, output) {
+            (Protocol::NotRun(outcome, _), _) => *outcome,
+            (Protocol::Automake(log), _) => {
+                let results = crate::context::read_text(&log.with_extension("trs"));
+                // make stops at a driver that fails, whatever results it wrote.
+                match finished.succeeded() {
+                    true => automake_outcome(&results),
+                    false => Outcome::Failed,
+                }
+            }
+            (Protocol::Rules(rules), output) if output.is_some() || !rules.has_patterns() => {
+                rules.outcome(finished.ending, output.unwrap_or_default())
+            }
+            (Protocol::Tap(numbering, expectation), Some(output)) => {
+                match (
+                    Tap::read(&String::from_utf8_lossy(output), *numbering),
+                    expectation,
+                ) {
+                    _ if !finished.succeeded() => Outcome::Failed,
+                    (Tap::Skipped, _) => Outcome::Skipped,
+                    (Tap::Passed, Expectation::Pass) | (Tap::Failed, Expectation::FailAnyhow) => {
+                        Outcome::Passed
+                    }
+                    _ => Outcome::Failed,
+                }
+            }
+            _ => {
+                finished.output +=
+                    "\n[failed by foretest: its outcome depends on more than 512 MB of output]";
+                Outcome::Failed
+            }
+        }
+    }
+}
+
+/// The variable that names the file for a TAP test's standard output.
+const TAP_FILE: &str = "FORETEST_TAP_FILE";
+
+/// Makes `shell`, which is `/bin/sh`, run these words as [`Protocol::Tap`] expects.
+pub(crate) fn tap_command(shell: Command, words: &[String]) -> Command {
+    let line = format!(r#"exec >"${TAP_FILE}"; unset {TAP_FILE}; exec "$@""#);
+    shell.args(["-c", &line, "sh"]).args(words)
+}
+
+impl Rules {
+    fn has_patterns(&self) -> bool {
+        [
+            &self.skip_patterns,
+            &self.pass_patterns,
+            &self.fail_patterns,
+        ]
+        .iter()
+        .any(|patterns| !patterns.is_empty())
+    }
+
+    fn outcome(&self, ending: Ending, output: &[u8]) -> Outcome {
+        let normalized =
+            (self.normalizes_lines && self.has_patterns()).then(|| normalize_lines(output));
+        let output = normalized.as_deref().unwrap_or(output);
+        let matched = |patterns: &[Regex]| patterns.iter().any(|pattern| pattern.is_match(output));
+        let passed = match ending {
             Ending::Exited(code)
-                if Some(code) == self.skip_code || matched(&self.skip_patterns) =>
+                if (Some(code) == self.skip_code && (code != self.pass_code || code == 0))
+                    || matched(&self.skip_patterns) =>
             {
                 return Outcome::Skipped;
             }
             Ending::Exited(HARD_ERROR) if self.expectation == Expectation::FailAnyhow => false,
             Ending::Exited(code) => {
-                let good = if self.pass_patterns.is_empty() {
-                    code == 0
+                let is_good = if self.pass_patterns.is_empty() {
+                    code == self.pass_code
                 } else {
                     matched(&self.pass_patterns)
                 };
-                (good && !matched(&self.fail_patterns)) == (self.expectation == Expectation::Pass)
+                (is_good && !matched(&self.fail_patterns))
+                    == (self.expectation == Expectation::Pass)
             }
             _ => self.expectation == Expectation::FailAnyhow,
         };
@@ -226,8 +381,22 @@ impl Rules {
     }
 }
 
+/// A zero byte ends a line too, and carriage returns at a line's end are dropped.
+fn normalize_lines(output: &[u8]) -> Vec<u8> {
+    let is_end = |byte: &u8| matches!(byte, b'\n' | 0);
+    let mut normalized = Vec::with_capacity(output.len() + 1);
+    for line in output.split_inclusive(is_end) {
+        let text_end = line
+            .iter()
+            .rposition(|byte| !is_end(byte) && *byte != b'\r');
+        normalized.extend(&line[..text_end.map_or(0, |last| last + 1)]);
+        normalized.push(b'\n');
+    }
+    normalized
+}
+
 /// A TAP script has a result for each of its checks; the gravest counts. No result at all is a failure.
-fn automake_outcome(results: &str) -> Outcome {
+pub(crate) fn automake_outcome(results: &str) -> Outcome {
     let words = results.lines().filter_map(|line| {
         line.trim()
             .strip_prefix(":test-result:")?
@@ -240,6 +409,12 @@ fn automake_outcome(results: &str) -> Outcome {
         _ => Outcome::Failed,
     });
     outcomes.max().unwrap_or(Outcome::Failed)
+}
+
+/// `None` if the log is too long. One that was never written is empty.
+fn read_whole(log: &Path) -> Option<Vec<u8>> {
+    let length = log.metadata().map_or(0, |meta| meta.len());
+    (length <= MOST_OUTPUT).then(|| fs::read(log).unwrap_or_default())
 }
 
 /// The end of a log. A huge one is removed, so that it does not cost later tests their disk.

@@ -77,6 +77,16 @@ impl Command {
         self.args(args).arg(program).args(own_args)
     }
 
+    /// Another program and its arguments, in the same folder and environment and within the same bounds.
+    pub fn with_words(
+        mut self,
+        program: impl AsRef<OsStr>,
+        args: impl IntoIterator<Item = impl AsRef<OsStr>>,
+    ) -> Self {
+        (self.program, self.args) = (program.as_ref().to_owned(), Vec::new());
+        self.args(args)
+    }
+
     pub fn dir(mut self, dir: impl AsRef<Path>) -> Self {
         self.dir = Some(dir.as_ref().to_owned());
         self

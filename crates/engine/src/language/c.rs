@@ -1,11 +1,11 @@
 //! C and C++ projects.
 
 use std::fs;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
-use foretest_c_build::{BuildSystem, CProject, CSettings};
+use foretest_c_build::{CProject, CSettings, Detected, EarlyProject};
 use foretest_gcov::GcovSuite;
-use foretest_suite::{Build, Context, Suite};
+use foretest_suite::{Build, Context, EarlySuite, KeyText, OwnRun, Suite};
 
 use super::interface::{Language, LanguageName, Program, Setup, Template};
 use crate::config::Config;
@@ -19,13 +19,21 @@ pub(crate) fn settings(setup: Setup) -> CSettings {
     setup.config.c_settings()
 }
 
+/// For `run` and `collect`. Mutants are tried on whole tests.
+fn settings_with_cases(setup: Setup) -> CSettings {
+    match setup.split_cases {
+        true => settings(setup).with_cases(),
+        false => settings(setup),
+    }
+}
+
 impl Language for C {
     fn name(&self) -> LanguageName {
         LanguageName::C
     }
 
     fn build_systems(&self) -> Vec<&'static str> {
-        vec!["Automake", "CMake", "Meson"]
+        foretest_c_build::build_system_titles()
     }
 
     fn has_table(&self, config: &Config) -> bool {
@@ -33,11 +41,15 @@ impl Language for C {
     }
 
     fn detect(&self, root: &Path) -> bool {
-        BuildSystem::detect(root).is_some()
+        Detected::find(root, &CSettings::default()).is_some()
+    }
+
+    fn enclosing_root(&self, folder: &Path) -> Option<PathBuf> {
+        foretest_c_build::find_root(folder)
     }
 
     fn key_text(&self, setup: Setup) -> String {
-        format!("{:?}", settings(setup))
+        settings(setup).key_text()
     }
 
     fn copy_name(&self, build: Build) -> &'static str {
@@ -48,11 +60,23 @@ impl Language for C {
     }
 
     fn build(&self, setup: Setup, context: Context, build: Build) -> Result<Box<dyn Suite>> {
-        let settings = settings(setup);
+        let settings = settings_with_cases(setup);
         Ok(match build {
             Build::Plain => Box::new(CProject::build(context, &settings, None)?),
             Build::Instrumented => Box::new(GcovSuite::build(context, &settings)?),
         })
+    }
+
+    fn early_suite(&self, setup: Setup, context: Context) -> Result<Option<Box<dyn EarlySuite>>> {
+        let project = EarlyProject::open(context, &settings_with_cases(setup))?;
+        Ok(project.map(|project| Box::new(project) as Box<dyn EarlySuite>))
+    }
+
+    fn run_own_command(&self, setup: Setup, context: Context) -> Result<OwnRun> {
+        Ok(foretest_c_build::run_own_command(
+            context,
+            &settings(setup),
+        )?)
     }
 
     fn programs(&self) -> Vec<Program> {
@@ -73,29 +97,29 @@ impl Language for C {
     }
 
     fn needed_programs(&self, setup: Setup) -> Vec<&'static str> {
-        let of_build: &[&str] = match BuildSystem::detect(setup.root) {
-            None => &[],
-            Some(BuildSystem::CMake) => &["make", "cmake", "ctest"],
-            Some(BuildSystem::Meson) => &["meson", "ninja"],
-            _ if setup.root.join("configure").exists() => &["make"],
-            _ => &["make", "autoreconf"],
-        };
-        [&["gcc", "gcov"], of_build].concat()
+        let detected = Detected::find(setup.root, &settings(setup));
+        let of_build = detected.map(|detected| detected.tools());
+        [vec!["gcc", "gcov"], of_build.unwrap_or_default()].concat()
     }
 
     /// The last resort, so there always is one.
     fn template(&self, root: &Path) -> Option<Template> {
         let has = |file: &str| root.join(file).exists();
-        let detected =
-            |key: &str, example: &str| format!("# {key} = [\"{example}\"]\n\n[c]\n{SOURCES}");
-        let (found, text) = match BuildSystem::detect(root) {
-            Some(BuildSystem::Automake) => {
-                ("Automake", detected("configure-args", "--disable-nls"))
+        let is_plain_makefile = |detected: &Detected| {
+            detected.example_setting().is_none() && !detected.declares_tests()
+        };
+        let detected = Detected::find(root, &CSettings::default())
+            .filter(|detected| !is_plain_makefile(detected));
+        let (found, text) = match detected {
+            Some(detected) => {
+                let example = detected.example_setting().map(|line| format!("# {line}\n"));
+                (
+                    detected.title(),
+                    format!("{}\n[c]\n{SOURCES}", example.unwrap_or_default()),
+                )
             }
-            Some(BuildSystem::CMake) => ("CMake", detected("cmake-args", "-DBUILD_TESTING=ON")),
-            Some(BuildSystem::Meson) => ("Meson", detected("meson-args", "-Dtests=true")),
             None if has("Makefile") || has("makefile") || has("GNUmakefile") => (
-                "a plain Makefile: check the guesses",
+                "a Makefile with no test target: check the guesses",
                 makefile_settings(root),
             ),
             None => (
