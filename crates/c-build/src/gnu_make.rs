@@ -103,6 +103,10 @@ impl Database {
         self.rules.get(target)
     }
 
+    pub(crate) fn rules(&self) -> impl Iterator<Item = (&str, &Rule)> {
+        self.rules.iter().map(|(target, rule)| (&**target, rule))
+    }
+
     pub(crate) fn prerequisites(&self, target: &str) -> &[String] {
         self.rule(target).map_or(&[], |rule| &rule.prerequisites)
     }

@@ -124,8 +124,11 @@ impl CProject {
                 .map(|detected| format!(" in its {} build", detected.describe()));
             return Err(ProjectError::Lacking {
                 problem: format!("the project has no tests{}", system.unwrap_or_default()),
-                cure: "If it builds them only on request, ask with `configure-args`, `cmake-args` or `meson-args` in foretest.toml; \
-                       if it runs them its own way, give `list-tests` and `run-test` there"
+                cure: builder
+                    .testing_system()
+                    .map_or("`list-tests` must print one name a line", |system| {
+                        system.cure_for_no_tests()
+                    })
                     .into(),
             });
         }

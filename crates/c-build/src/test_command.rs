@@ -116,6 +116,8 @@ pub(crate) struct Rules {
     /// If there are any, one must match, and the exit code does not count.
     pub(crate) pass_patterns: Vec<Regex>,
     pub(crate) fail_patterns: Vec<Regex>,
+    /// How a runner that we hand a test to tells that it ran out of time.
+    pub(crate) timeout_patterns: Vec<Regex>,
     /// The patterns see the output as CTest does: in lines that each end in a line feed alone.
     pub(crate) normalizes_lines: bool,
     pub(crate) expectation: Expectation,
@@ -344,6 +346,7 @@ impl Rules {
             &self.skip_patterns,
             &self.pass_patterns,
             &self.fail_patterns,
+            &self.timeout_patterns,
         ]
         .iter()
         .any(|patterns| !patterns.is_empty())
@@ -354,6 +357,9 @@ impl Rules {
             (self.normalizes_lines && self.has_patterns()).then(|| normalize_lines(output));
         let output = normalized.as_deref().unwrap_or(output);
         let matched = |patterns: &[Regex]| patterns.iter().any(|pattern| pattern.is_match(output));
+        if ending != Ending::Exited(0) && matched(&self.timeout_patterns) {
+            return Outcome::Timeout;
+        }
         let passed = match ending {
             Ending::Exited(code)
                 if (Some(code) == self.skip_code && (code != self.pass_code || code == 0))

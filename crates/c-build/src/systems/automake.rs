@@ -129,6 +129,20 @@ impl BuildSystem for Automake {
         self.build_tests_without(context, &HashSet::new())
     }
 
+    fn refresh_list(&self, _context: &BuildContext) -> ProjectResult<bool> {
+        // Asking make for the list brings the Makefiles up to date.
+        Ok(true)
+    }
+
+    fn build_without(
+        &self,
+        context: &BuildContext,
+        programs: &HashSet<&Path>,
+    ) -> ProjectResult<bool> {
+        self.build(context)?;
+        self.build_tests_without(context, programs).map(|()| true)
+    }
+
     fn list(&self, context: &BuildContext) -> ProjectResult<Vec<Listed>> {
         let mut tests = Vec::new();
         for folder in self.take_folders(context)? {

@@ -80,6 +80,11 @@ impl BuildSystem for Make {
         }
     }
 
+    fn cure_for_no_tests(&self) -> &'static str {
+        "Its Makefile has no `check` or `test` target that runs anything. Add one, or run `foretest init` and \
+         complete `list-tests` and `run-test`"
+    }
+
     fn user_build(&self, folder: &Path) -> Option<UserBuild> {
         autoconf::user_build(folder)
     }

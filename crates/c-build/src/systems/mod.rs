@@ -66,6 +66,12 @@ pub(crate) trait BuildSystem: Send + Sync {
         None
     }
 
+    /// What the user can do if it has no tests.
+    fn cure_for_no_tests(&self) -> &'static str {
+        "If it builds them only on request, ask with `configure-args`, `cmake-args` or `meson-args` in foretest.toml; \
+         if it runs them its own way, give `list-tests` and `run-test` there"
+    }
+
     // The user's own build.
 
     /// The build in this folder, if this system configured it.

@@ -16,7 +16,12 @@ const SOURCES: &str = "# sources = [\"src/**\"]   # what is measured and mutated
 pub(crate) struct C;
 
 pub(crate) fn settings(setup: Setup) -> CSettings {
-    setup.config.c_settings()
+    let settings = setup.config.c_settings();
+    match setup.build_dir {
+        // Coverage and mutants are built in work copies even then.
+        Some(folder) => settings.with_options_from(folder),
+        None => settings,
+    }
 }
 
 /// For `run` and `collect`. Mutants are tried on whole tests.
@@ -45,7 +50,7 @@ impl Language for C {
     }
 
     fn enclosing_root(&self, folder: &Path) -> Option<PathBuf> {
-        foretest_c_build::find_root(folder)
+        foretest_c_build::find_root(folder).filter(|root| root != folder)
     }
 
     fn key_text(&self, setup: Setup) -> String {

@@ -231,6 +231,9 @@ fn through_ctest(ctest: &Command, test: &Test, index: usize) -> Listed {
         .collect();
     let rules = Rules {
         skip_patterns: skipped,
+        timeout_patterns: regex::bytes::Regex::new(r"(?m)^\s+\d+ - .* \(Timeout\)")
+            .into_iter()
+            .collect(),
         ..Rules::default()
     };
     let mut listed = Listed::new(test.name.clone(), command, Protocol::Rules(rules));

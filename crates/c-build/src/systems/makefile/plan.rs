@@ -127,7 +127,26 @@ impl Make<'_> {
 
     /// It may well fail, for want of files that a real run would make on its way.
     fn dry_run(&self, goal: &str) -> ProjectResult<DryRun> {
-        let always = format!("--eval=.PHONY: {goal}");
+        let run = self.dry_run_with_phony(goal, &[])?;
+        // A rule that makes its program and then runs it must show although the program is up to date.
+        let runs_itself = |line: &String| {
+            pattern!(r"^[@\s]*(?:\w+=\S*\s+)*(?:\./)?\$(?:@|\(@\))(?:\s|$)").is_match(line)
+        };
+        let rules = run.database.rules().filter(|(target, rule)| {
+            !rule.is_phony && !target.contains('%') && is_named_like_test(target)
+        });
+        let self_running: Vec<&str> = rules
+            .filter(|(_, rule)| rule.recipe.iter().any(runs_itself))
+            .map(|(target, _)| target)
+            .collect();
+        if self_running.is_empty() {
+            return Ok(run);
+        }
+        self.dry_run_with_phony(goal, &self_running)
+    }
+
+    fn dry_run_with_phony(&self, goal: &str, phony: &[&str]) -> ProjectResult<DryRun> {
+        let always = format!("--eval=.PHONY: {goal} {}", phony.join(" "));
         let command = self.command().args([
             "-snpk",
             "--trace",
@@ -166,8 +185,15 @@ impl Make<'_> {
             .iter()
             .any(|step| !matches!(step, Step::Compile(_) | Step::Harmless));
         let has_recipe = run.database.has_recipe(target);
+        let runs_what_it_compiles = steps.iter().any(|step| match step {
+            Step::Program { path, .. } => steps
+                .iter()
+                .any(|other| matches!(other, Step::Compile(output) if output == path)),
+            _ => false,
+        });
+        let exists = self.folder.join(target).is_file();
         let is_file =
-            !is_phony && (compiles || target.contains('.') || self.folder.join(target).is_file());
+            !is_phony && ((compiles && !runs_what_it_compiles) || target.contains('.') || exists);
         let is_testing = match is_goal {
             true => runs,
             false => {

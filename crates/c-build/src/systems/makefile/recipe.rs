@@ -82,7 +82,8 @@ pub(super) fn classify(line: &str, folder: &Path) -> Step {
         };
         let output =
             output.or_else(|| object().filter(|_| arguments.iter().any(|word| word == "-c")));
-        return Step::Compile(folder.join(output.map_or("a.out", String::as_str)));
+        let output = folder.join(output.map_or("a.out", String::as_str));
+        return Step::Compile(foretest_work_copy::normalize(&output));
     }
     match name {
         "echo" | "printf" | "mkdir" | ":" | "true" if is_simple => Step::Harmless,

@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 use std::time::Duration;
 
 use foretest_model::Outcome;
-use foretest_process::Command;
+use foretest_process::{At, Command};
 use foretest_suite::{OwnRun, ProjectResult};
 use serde::{Deserialize, Serialize};
 
@@ -74,7 +74,9 @@ fn listing(context: &BuildContext) -> ProjectResult<Listing> {
         .command("meson")
         .arg("runpython")
         .dir(&context.build);
-    let finished = meson.clone().args(["-c", SCRIPT]).read()?;
+    let script = context.scratch.join("list_tests.py");
+    std::fs::write(&script, SCRIPT).at(&script)?;
+    let finished = meson.clone().arg(script).read()?;
     if !finished.succeeded() {
         let cause = finished.output.lines().last().unwrap_or_default();
         context.warn(format!(
@@ -197,6 +199,9 @@ impl Test {
             .args(suite)
             .arg(glob);
         let rules = Rules {
+            timeout_patterns: regex::bytes::Regex::new(r"(?m)^Timeout: +1\b")
+                .into_iter()
+                .collect(),
             skip_patterns: regex::bytes::Regex::new(r"(?m)^Skipped: +1\b")
                 .into_iter()
                 .collect(),
