@@ -15,7 +15,7 @@ use crate::credit::Credit;
 use crate::probe_map::ProbeMap;
 
 /// The one version whose internals the instrumenter is written for.
-const JACOCO: &str = "org.jacoco:org.jacoco.core:0.8.14";
+pub(crate) const JACOCO: &str = "org.jacoco:org.jacoco.core:0.8.14";
 
 const PROGRAMS: [Source; 6] = sources![
     "foretest/agent/Agent.java",

@@ -3,13 +3,10 @@
 mod args;
 mod commands;
 mod failure;
-mod inputs;
 mod junit;
-mod ordering;
 mod output;
 mod progress;
 mod project;
-mod study;
 
 use std::process::ExitCode;
 

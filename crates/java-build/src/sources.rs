@@ -42,6 +42,15 @@ impl<'a> Sources<'a> {
         }
     }
 
+    /// Knows no files, so that each class gets the path that its package implies.
+    pub fn by_package() -> Self {
+        Self {
+            root: Path::new(""),
+            modules: &[],
+            by_name: HashMap::new(),
+        }
+    }
+
     /// The path from the project's root for the class `a.b.C` in `folder`, given the name of its source file if
     /// it has one. If there is no such file, the path that its package implies.
     pub fn of(&self, folder: &Path, class: &str, file: Option<&str>) -> String {

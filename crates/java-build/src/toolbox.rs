@@ -42,7 +42,7 @@ pub struct Toolbox {
 
 impl Toolbox {
     /// Uses the JDK that Maven would: that of `JAVA_HOME`, or else the one on `PATH`.
-    pub(crate) fn new(tools: &Path, root: &Path, maven_args: &[String]) -> Result<Self> {
+    pub fn new(tools: &Path, root: &Path, maven_args: &[String]) -> Result<Self> {
         let at_home = std::env::var_os("JAVA_HOME").map(|home| Path::new(&home).join("bin/javac"));
         let javac = at_home.filter(|javac| javac.exists()).or_else(|| find_program("javac")).ok_or_else(|| {
             Error::Build(

@@ -25,6 +25,23 @@ pub struct Standing {
     pub(crate) index: usize,
 }
 
+impl Standing {
+    /// The one with the highest APFDc, if durations are known. Of equals, the first.
+    pub fn best_by_time(standings: &[Self]) -> Option<&Self> {
+        by_time(standings).first().map(|(standing, _)| *standing)
+    }
+}
+
+/// Those that have an APFDc, with it, the highest first.
+fn by_time(standings: &[Standing]) -> Vec<(&Standing, f64)> {
+    let mut timed: Vec<_> = standings
+        .iter()
+        .filter_map(|standing| Some((standing, standing.apfdc?)))
+        .collect();
+    timed.sort_by(|a, b| b.1.total_cmp(&a.1));
+    timed
+}
+
 /// The subjects and granularities on which every strategy ran.
 fn scenarios(analysis: &Analysis, metric: Metric) -> Vec<(usize, Granularity)> {
     let (all, strategies): (Vec<usize>, _) = (
@@ -114,7 +131,7 @@ pub(crate) fn advice(analysis: &Analysis, standings: &[Standing]) -> (String, Ve
     };
     let (name, rival, lead) = (&best.strategy, &next.strategy, best.apfd - next.apfd);
     let [better, worse, same] = record(analysis, best.index, next.index);
-    let headline = match lead >= WORTHWHILE && better > worse {
+    let mut headline = match lead >= WORTHWHILE && better > worse {
         true => format!("Use {name} on this data."),
         false => format!("Use {name} or {rival} on this data: neither is clearly ahead."),
     };
@@ -147,18 +164,23 @@ pub(crate) fn advice(analysis: &Analysis, standings: &[Standing]) -> (String, Ve
             duration(next.seconds)
         ),
     ];
-    let timed = standings
-        .iter()
-        .filter_map(|standing| Some((standing, standing.apfdc?)));
-    if let (Some((first, top)), Some(own)) = (timed.max_by(|a, b| a.1.total_cmp(&b.1)), best.apfdc)
-    {
-        sentences.push(match top > own {
-            true => format!(
-                "Counting the tests' durations, {} leads, with an APFDc of {top:.3} against {own:.3}.",
-                first.strategy
+    if let ([(first, top), (second, next), ..], Some(own)) = (&by_time(standings)[..], best.apfdc) {
+        let (first, second) = (&first.strategy, &second.strategy);
+        headline += &format!(" The best order by time is {first}.");
+        sentences.push(match first == name {
+            true => format!("It also leads when the tests' durations count, with an APFDc of {own:.3} against {next:.3} for {second}."),
+            false => format!(
+                "Counting the tests' durations, {first} leads, with an APFDc of {top:.3} against {own:.3}: it finds the \
+                 average fault after {:.0}% of the suite's time.",
+                100.0 * (1.0 - top)
             ),
-            false => format!("It also leads when the tests' durations count, with an APFDc of {own:.3}."),
         });
+        if !standings
+            .iter()
+            .any(|standing| standing.strategy.ends_with("/cost") || standing.strategy == "quickest")
+        {
+            sentences.push("None of these strategies minds time; add rarity/cost and quickest to compare some that do.".to_owned());
+        }
     }
     (headline, sentences)
 }

@@ -1,11 +1,11 @@
 //! Arranges a study's cells into samples, alone and pooled, and compares them.
 
-use std::collections::{BTreeMap, HashMap};
+use std::collections::{BTreeMap, BTreeSet, HashMap};
 
 use foretest_evaluate::{Comparison, SIGNIFICANCE, holm};
-use foretest_model::{Granularity, Level};
+use foretest_model::{Granularity, TestLevel};
 
-use crate::{Measures, Study};
+use crate::{Measures, Study, Subject};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Metric {
@@ -41,7 +41,7 @@ pub(crate) struct Pool {
 /// The subjects of one group at one level.
 pub(crate) struct Panel {
     pub(crate) group: String,
-    pub(crate) level: Level,
+    pub(crate) level: TestLevel,
     /// Named by the panel's title.
     pub(crate) all: Pool,
     /// Each subject, and after the versions of a program their pool.
@@ -65,6 +65,8 @@ impl Contest {
 
 pub(crate) struct Analysis<'a> {
     pub(crate) study: &'a Study,
+    /// Of each subject.
+    pub(crate) levels: Vec<TestLevel>,
     pub(crate) panels: Vec<Panel>,
     /// Those that occur.
     pub(crate) granularities: Vec<Granularity>,
@@ -73,7 +75,15 @@ pub(crate) struct Analysis<'a> {
 }
 
 impl<'a> Analysis<'a> {
-    pub(crate) fn new(study: &'a Study) -> Self {
+    pub(crate) fn new(study: &'a Study, by_case: &BTreeSet<usize>) -> Self {
+        let level = |(place, subject): (usize, &Subject)| {
+            if by_case.contains(&place) {
+                TestLevel::Case
+            } else {
+                subject.level.into()
+            }
+        };
+        let levels: Vec<TestLevel> = study.subjects.iter().enumerate().map(level).collect();
         let cells = study.cells.iter().map(|cell| {
             (
                 (cell.subject, cell.granularity, cell.strategy),
@@ -94,7 +104,8 @@ impl<'a> Analysis<'a> {
         };
         Self {
             study,
-            panels: panels(study),
+            panels: panels(study, &levels),
+            levels,
             granularities: Granularity::ALL.into_iter().filter(occurs).collect(),
             metrics: [Metric::Apfd, Metric::Apfdc]
                 .into_iter()
@@ -121,13 +132,17 @@ impl<'a> Analysis<'a> {
             .collect()
     }
 
-    /// The strategies that are compared with all others: the variants of ccc, or else the first.
+    /// The strategies that are compared with all others: the variants of ccc and of rarity, or else the first.
     pub(crate) fn challengers(&self) -> Vec<usize> {
         let all = self.strategies();
         let variants: Vec<usize> = all
             .iter()
             .copied()
-            .filter(|&s| self.name(s).starts_with("ccc"))
+            .filter(|&s| {
+                ["ccc", "rarity"]
+                    .iter()
+                    .any(|name| self.name(s).starts_with(name))
+            })
             .collect();
         if variants.is_empty() {
             all.into_iter().take(1).collect()
@@ -282,26 +297,30 @@ impl Panel {
     }
 }
 
-fn panels(study: &Study) -> Vec<Panel> {
-    let mut members: BTreeMap<(&str, Level), Vec<usize>> = BTreeMap::new();
+fn panels(study: &Study, levels: &[TestLevel]) -> Vec<Panel> {
+    let mut members: BTreeMap<(&str, TestLevel), Vec<usize>> = BTreeMap::new();
     for (place, subject) in study.subjects.iter().enumerate() {
         members
-            .entry((&subject.group, subject.level))
+            .entry((&subject.group, levels[place]))
             .or_default()
             .push(place);
     }
-    let panel = |(&(group, level), subjects): (&(&str, Level), &Vec<usize>)| {
+    let panel = |(&(group, level), subjects): (&(&str, TestLevel), &Vec<usize>)| {
         let who = match (group, members.keys().any(|(other, _)| !other.is_empty())) {
             ("", true) => "Other subjects".to_owned(),
             ("", false) => "All subjects".to_owned(),
             _ => format!("{group} subjects"),
         };
         let name = match level {
-            Level::Class => format!("{who}, test classes"),
-            Level::Method if members.contains_key(&(group, Level::Class)) => {
+            TestLevel::Case => format!("{who}, cases"),
+            TestLevel::Class => format!("{who}, test classes"),
+            TestLevel::Method if members.contains_key(&(group, TestLevel::Class)) => {
                 format!("{who}, test methods")
             }
-            Level::Method => who,
+            TestLevel::Method if members.contains_key(&(group, TestLevel::Case)) => {
+                format!("{who}, whole tests")
+            }
+            TestLevel::Method => who,
         };
         Panel {
             group: group.to_owned(),

@@ -2,9 +2,9 @@
 
 use foretest_formats::spreadsheet_safe;
 
+use crate::Cell;
 use crate::analysis::{Analysis, Pool};
 use crate::tables::csv;
-use crate::{Cell, Study};
 
 const COMPARISON_COLUMNS: &str = "subject,level,granularity,metric,strategy,baseline,p,a12,verdict";
 
@@ -23,10 +23,10 @@ pub(crate) fn all(analysis: &Analysis) -> Vec<(String, String)> {
         }
     }
     vec![
-        ("results.csv".to_owned(), results(analysis.study)),
+        ("results.csv".to_owned(), results(analysis)),
         ("comparisons.csv".to_owned(), csv(plain)),
         ("comparisons-holm.csv".to_owned(), csv(holm)),
-        ("timings.csv".to_owned(), timings(analysis.study)),
+        ("timings.csv".to_owned(), timings(analysis)),
     ]
 }
 
@@ -34,14 +34,15 @@ fn header(columns: &str) -> Vec<String> {
     columns.split(',').map(str::to_owned).collect()
 }
 
-fn place(study: &Study, cell: &Cell) -> Vec<String> {
+fn place(analysis: &Analysis, cell: &Cell) -> Vec<String> {
+    let study = analysis.study;
     let (subject, strategy) = (
         &study.subjects[cell.subject],
         &study.settings.strategies[cell.strategy],
     );
     [
         &spreadsheet_safe(&subject.name),
-        subject.level.as_str(),
+        analysis.levels[cell.subject].as_str(),
         cell.granularity.as_str(),
         strategy,
     ]
@@ -49,7 +50,8 @@ fn place(study: &Study, cell: &Cell) -> Vec<String> {
     .into()
 }
 
-fn results(study: &Study) -> String {
+fn results(analysis: &Analysis) -> String {
+    let study = analysis.study;
     let rows = study.cells.iter().flat_map(|cell| {
         cell.measures
             .apfd
@@ -63,7 +65,7 @@ fn results(study: &Study) -> String {
                     .map(f64::to_string)
                     .unwrap_or_default();
                 [
-                    place(study, cell),
+                    place(analysis, cell),
                     vec![(repetition + 1).to_string(), apfd.to_string(), apfdc],
                 ]
                 .concat()
@@ -118,7 +120,8 @@ fn comparisons(analysis: &Analysis, pool: &Pool, level: &str) -> Vec<Vec<String>
     rows
 }
 
-fn timings(study: &Study) -> String {
+fn timings(analysis: &Analysis) -> String {
+    let study = analysis.study;
     let columns = "subject,level,granularity,strategy,repetitions,prepare_seconds,mean_seconds,deviation_seconds,\
                    plain_build_seconds,instrumented_build_seconds,collect_seconds";
     let rows = study.cells.iter().map(|cell| {
@@ -139,7 +142,7 @@ fn timings(study: &Study) -> String {
                 .map(|seconds| format!("{seconds:.7}"))
                 .unwrap_or_default()
         });
-        place(study, cell)
+        place(analysis, cell)
             .into_iter()
             .chain([measures.apfd.len().to_string()])
             .chain(seconds)

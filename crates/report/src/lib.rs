@@ -15,6 +15,8 @@ pub use advice::Standing;
 pub use one_ordering::{Contender, ordering_page};
 pub use study::{CURVE_STEPS, Cell, Measures, Settings, Study, Subject};
 
+use std::collections::BTreeSet;
+
 use analysis::Analysis;
 
 /// All that is made from a study.
@@ -27,7 +29,12 @@ pub struct Report {
 
 impl Report {
     pub fn new(study: &Study) -> Self {
-        let analysis = Analysis::new(study);
+        Self::with_case_level(study, &BTreeSet::new())
+    }
+
+    /// The subjects at the places `by_case` are at case level, which their own `level` cannot say.
+    pub fn with_case_level(study: &Study, by_case: &BTreeSet<usize>) -> Self {
+        let analysis = Analysis::new(study, by_case);
         let standings = advice::standings(&analysis);
         let mut files = data_files::all(&analysis);
         files.extend(page::with_its_plots_and_tables(&analysis, &standings));

@@ -1,7 +1,6 @@
 //! The page for one ordering: its detection curve against those of others.
 
-use crate::html::{document, element};
-use crate::page::figures;
+use crate::html::{Block, Document};
 use crate::plots::{Facet, Series, curve_plot};
 use crate::tables::{Table, Value};
 
@@ -67,13 +66,13 @@ pub fn ordering_page(
         }],
         560.0,
     );
-    let advice = format!(
-        "<div class=\"advice\">{}{}</div>\n",
-        element("strong", &headline),
-        element("p", &rivals)
-    );
-    document(
-        "One test ordering",
-        &[element("h1", setting), advice, figures(&plot), table.html()].concat(),
-    )
+    let document = Document {
+        title: "One test ordering",
+        setting: setting.to_owned(),
+        headline,
+        advice: rivals,
+        top: vec![Block::Figures(vec![plot]), Block::Table(table.view())],
+        sections: Vec::new(),
+    };
+    document.html()
 }

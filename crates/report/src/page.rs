@@ -3,12 +3,12 @@
 use std::collections::{BTreeSet, HashSet};
 
 use foretest_evaluate::Summary;
-use foretest_model::Granularity;
+use foretest_model::{Granularity, TestLevel};
 
 use crate::CURVE_STEPS;
 use crate::advice::{Standing, advice};
 use crate::analysis::{Analysis, Metric, Pool, mean};
-use crate::html::{document, element, escaped};
+use crate::html::{Block, Document, Section};
 use crate::plots::{Facet, Series, box_plot, curve_plot};
 use crate::tables::{LATEX_PREAMBLE, Table, factors, facts, verdicts};
 use crate::wording::{capitalised, counted};
@@ -19,9 +19,10 @@ const BOX_KEY: &str = "Further right is better. A box spans the quartiles; the b
 /// With more subjects, what is not needed at first sight starts folded.
 const FEW_PARTS: usize = 4;
 
-type Section = (&'static str, fn(&mut Page));
+/// A title, and what fills the section under it.
+type Part = (&'static str, fn(&mut Page));
 
-const SECTIONS: [Section; 7] = [
+const SECTIONS: [Part; 7] = [
     ("Overview", |page| page.overview()),
     ("Comparisons", |page| page.comparisons()),
     ("Granularity, level and strength", |page| page.factors()),
@@ -38,39 +39,41 @@ pub(crate) fn with_its_plots_and_tables(
 ) -> Vec<(String, String)> {
     let mut page = Page {
         analysis,
-        html: String::new(),
+        blocks: Vec::new(),
         latex: LATEX_PREAMBLE.to_owned(),
         files: Vec::new(),
         names: HashSet::new(),
     };
     page.top(standings);
-    let (top, mut links, mut sections) =
-        (std::mem::take(&mut page.html), String::new(), String::new());
+    let (top, mut sections) = (std::mem::take(&mut page.blocks), Vec::new());
     for (title, fill) in SECTIONS {
         fill(&mut page);
-        if !page.html.is_empty() {
-            let id = slug(title);
-            links += &format!("<a href=\"#{id}\">{title}</a> ");
-            sections += &format!(
-                "<h2 id=\"{id}\">{title}</h2>\n{}",
-                std::mem::take(&mut page.html)
-            );
+        let (id, blocks) = (slug(title), std::mem::take(&mut page.blocks));
+        if !blocks.is_empty() {
+            sections.push(Section { id, title, blocks });
         }
     }
+    let study = analysis.study;
+    let names: HashSet<_> = study.subjects.iter().map(|subject| &subject.name).collect();
+    let (subjects, faults) = (counted(names.len(), "subject"), study.settings.faults);
+    let (headline, sentences) = advice(analysis, standings);
+    let document = Document {
+        title: "Test ordering study",
+        setting: format!("Test ordering study: {subjects}, judged on {faults} mutants"),
+        headline,
+        advice: sentences.join(" "),
+        top,
+        sections,
+    };
     page.files.push(("tables.tex".to_owned(), page.latex));
-    page.files.push((
-        "index.html".to_owned(),
-        document(
-            "Test ordering study",
-            &format!("{top}<nav>{links}</nav>\n{sections}"),
-        ),
-    ));
+    page.files.push(("index.html".to_owned(), document.html()));
     page.files
 }
 
 struct Page<'a> {
     analysis: &'a Analysis<'a>,
-    html: String,
+    /// Of the section that is being filled.
+    blocks: Vec<Block>,
     latex: String,
     files: Vec<(String, String)>,
     names: HashSet<String>,
@@ -78,42 +81,20 @@ struct Page<'a> {
 
 impl Page<'_> {
     fn top(&mut self, standings: &[Standing]) {
-        let study = self.analysis.study;
-        let subjects = study
-            .subjects
-            .iter()
-            .map(|subject| &subject.name)
-            .collect::<HashSet<_>>()
-            .len();
-        let (headline, sentences) = advice(self.analysis, standings);
-        self.html += &element(
-            "h1",
-            &format!(
-                "Test ordering study: {}, judged on {} mutants",
-                counted(subjects, "subject"),
-                study.settings.faults
-            ),
-        );
-        self.html += &format!(
-            "<div class=\"advice\">{}{}</div>\n",
-            element("strong", &headline),
-            element("p", &sentences.join(" "))
-        );
         let ranking = self.saved(&verdicts::ranking(self.analysis, standings));
-        self.html += &ranking;
-        let notes: String = self
+        self.blocks.extend(ranking);
+        let own = &self.analysis.study.notes;
+        let notes: Vec<String> = self
             .fewer_repetitions()
-            .iter()
-            .chain(&study.notes)
-            .map(|note| element("li", note))
+            .into_iter()
+            .chain(own.clone())
             .collect();
-        if !notes.is_empty() {
-            self.fold(
-                "What was left out or cut short",
-                &format!("<ul>{notes}</ul>"),
-                study.notes.len() <= FEW_PARTS,
-            );
-        }
+        let list = (!notes.is_empty()).then_some(Block::List(notes));
+        self.fold(
+            "What was left out or cut short",
+            list,
+            own.len() <= FEW_PARTS,
+        );
     }
 
     fn fewer_repetitions(&self) -> Option<String> {
@@ -153,18 +134,16 @@ impl Page<'_> {
     }
 
     fn overview(&mut self) {
-        self.html +=
-            &format!("<p class=\"caption\">{BOX_KEY} A curve is the mean of the orderings.</p>\n");
+        self.blocks.push(Block::Caption(format!(
+            "{BOX_KEY} A curve is the mean of the orderings."
+        )));
         for panel in &self.analysis.panels {
-            let pool = std::slice::from_ref(&panel.all);
-            let boxes: String = self
-                .analysis
-                .metrics
-                .iter()
-                .map(|&metric| self.boxes(pool, metric, "pooled"))
-                .collect();
-            let figures = figures(&(boxes + &self.curves(pool, "pooled")));
-            self.html += &figures;
+            let (pool, mut plots) = (std::slice::from_ref(&panel.all), Vec::new());
+            for &metric in &self.analysis.metrics {
+                plots.extend(self.boxes(pool, metric, "pooled"));
+            }
+            plots.extend(self.curves(pool, "pooled"));
+            self.blocks.extend(figures(plots));
         }
     }
 
@@ -188,7 +167,8 @@ impl Page<'_> {
         for (place, challenger) in self.analysis.challengers().into_iter().enumerate() {
             for table in [
                 factors::granularities(self.analysis, challenger),
-                factors::levels(self.analysis, challenger),
+                factors::levels(self.analysis, challenger, TestLevel::Class),
+                factors::levels(self.analysis, challenger, TestLevel::Case),
             ] {
                 if place == 0 {
                     self.table(&table)
@@ -211,19 +191,19 @@ impl Page<'_> {
             .filter(|panel| panel.parts.len() > 1)
         {
             let level = panel.level.as_str();
-            self.html += &element("h3", &panel.all.name);
+            self.blocks.push(Block::Heading(panel.all.name.clone()));
             for &metric in &self.analysis.metrics {
-                let boxes = figures(&self.boxes(&panel.parts, metric, level));
+                let boxes = figures(self.boxes(&panel.parts, metric, level));
                 self.fold(
                     &format!("{} of each subject", metric.name()),
-                    &boxes,
+                    boxes,
                     metric == Metric::Apfd,
                 );
             }
-            let curves = figures(&self.curves(&panel.parts, level));
+            let curves = figures(self.curves(&panel.parts, level));
             self.fold(
                 "Detection curves of each subject",
-                &curves,
+                curves,
                 panel.parts.len() <= FEW_PARTS,
             );
         }
@@ -231,7 +211,7 @@ impl Page<'_> {
 
     fn subjects(&mut self) {
         let table = self.saved(&facts::subjects(self.analysis));
-        self.html += &table;
+        self.blocks.extend(table);
     }
 
     fn times(&mut self) {
@@ -242,16 +222,17 @@ impl Page<'_> {
     fn reproducing(&mut self) {
         let settings = &self.analysis.study.settings;
         let (version, repeat, seed) = (&settings.foretest_version, settings.repeat, settings.seed);
-        self.html += &element(
-            "p",
-            &format!(
-                "foretest {version}, seed {seed}, {}. This command gives the same results again, times aside:",
-                counted(repeat, "repetition")
-            ),
+        let repetitions = counted(repeat, "repetition");
+        let how = format!(
+            "foretest {version}, seed {seed}, {repetitions}. This command gives the same results again, times aside:"
         );
-        self.html += &element("pre", &settings.command);
-        self.html += "<p>Beside this page are results.csv, comparisons.csv, comparisons-holm.csv and timings.csv; the plots as \
-                      SVG in plots/; and the tables as CSV in tables/ and as LaTeX in tables.tex.</p>\n";
+        let files = "Beside this page are results.csv, comparisons.csv, comparisons-holm.csv and timings.csv; the plots as \
+                     SVG in plots/; and the tables as CSV in tables/ and as LaTeX in tables.tex.";
+        self.blocks.extend([
+            Block::Paragraph(how),
+            Block::Code(settings.command.clone()),
+            Block::Paragraph(files.to_owned()),
+        ]);
         if self.fewer_repetitions().is_some() {
             self.folded_table(&facts::repetitions(self.analysis), false);
         }
@@ -293,7 +274,7 @@ impl Page<'_> {
             .collect()
     }
 
-    fn boxes(&mut self, pools: &[Pool], metric: Metric, kind: &str) -> String {
+    fn boxes(&mut self, pools: &[Pool], metric: Metric, kind: &str) -> Vec<String> {
         let plot = |pool: &Pool| {
             let facets = self.facets(pool, metric, |subjects, g, s| {
                 Summary::of(&self.analysis.sample(subjects, g, s, metric))
@@ -310,7 +291,7 @@ impl Page<'_> {
         pools.iter().filter_map(plot).collect()
     }
 
-    fn curves(&mut self, pools: &[Pool], kind: &str) -> String {
+    fn curves(&mut self, pools: &[Pool], kind: &str) -> Vec<String> {
         let plot = |pool: &Pool| {
             let facets = self.facets(pool, Metric::Apfd, |subjects, granularity, strategy| {
                 let cells: Vec<_> = subjects
@@ -340,37 +321,35 @@ impl Page<'_> {
         svg
     }
 
-    /// Keeps a table as CSV and LaTeX, and returns its HTML. One without rows is nothing.
-    fn saved(&mut self, table: &Table) -> String {
+    /// Keeps a table as CSV and LaTeX, and returns it for the page. One without rows is nothing.
+    fn saved(&mut self, table: &Table) -> Option<Block> {
         if table.rows.is_empty() {
-            return String::new();
+            return None;
         }
         let name = self.file_name(&table.title);
         self.latex += &table.latex(&name);
         self.files.push((format!("tables/{name}.csv"), table.csv()));
-        table.html()
+        Some(Block::Table(table.view()))
     }
 
     fn table(&mut self, table: &Table) {
-        let html = self.saved(table);
-        if !html.is_empty() {
-            self.html += &(element("h3", &table.title) + &html);
+        if let Some(block) = self.saved(table) {
+            self.blocks
+                .extend([Block::Heading(table.title.clone()), block]);
         }
     }
 
     fn folded_table(&mut self, table: &Table, is_open: bool) {
-        let html = self.saved(table);
-        self.fold(&table.title, &html, is_open);
+        let block = self.saved(table);
+        self.fold(&table.title, block, is_open);
     }
 
-    fn fold(&mut self, title: &str, html: &str, is_open: bool) {
-        if !html.is_empty() {
-            let open = if is_open { " open" } else { "" };
-            self.html += &format!(
-                "<details{open}><summary>{}</summary>\n{html}</details>\n",
-                escaped(title)
-            );
-        }
+    fn fold(&mut self, title: &str, content: Option<Block>, is_open: bool) {
+        self.blocks.extend(content.map(|content| Block::Fold {
+            title: title.to_owned(),
+            is_open,
+            content: content.into(),
+        }));
     }
 
     fn file_name(&mut self, title: &str) -> String {
@@ -384,12 +363,8 @@ impl Page<'_> {
     }
 }
 
-pub(crate) fn figures(svgs: &str) -> String {
-    if svgs.is_empty() {
-        String::new()
-    } else {
-        format!("<div class=\"figures\">\n{svgs}</div>\n")
-    }
+fn figures(svgs: Vec<String>) -> Option<Block> {
+    (!svgs.is_empty()).then_some(Block::Figures(svgs))
 }
 
 /// Only letters, digits and hyphens, so that a subject's name cannot lead out of the folder.

@@ -17,7 +17,7 @@ pub(crate) struct Args {
 
 pub(crate) fn execute(global: &Global, args: &Args) -> Result<()> {
     let tools = find_tools(&global.open()?);
-    let (kernel, confined) = (crate::ordering::kernel()?.to_string(), can_confine_writes());
+    let (kernel, confined) = (foretest_inputs::kernel()?.to_string(), can_confine_writes());
     match args.format {
         Format::Json => print_json(
             &serde_json::json!({ "tools": tools, "kernel": kernel, "confines_mutants": confined }),

@@ -2,17 +2,14 @@
 
 use std::path::PathBuf;
 
-use foretest_formats::{Contents, Names};
-use foretest_model::{Granularity, Level, Snapshot};
-use foretest_store::{Store, StoredSnapshot};
-use foretest_suite::Progress;
+use foretest_engine::stored::DEFAULT_SNAPSHOT;
+use foretest_inputs::import::{Request, import};
+use foretest_model::Granularity;
 
+use super::order::FileArgs;
 use crate::args::{Format, Global};
 use crate::failure::Result;
-use crate::inputs::{Companions, Data, FileArgs, check_one_stdin};
 use crate::output::{counted, print_json, print_line};
-use crate::progress::Console;
-use crate::project::DEFAULT_SNAPSHOT;
 
 /// Store coverage or kills from a file
 #[derive(clap::Args)]
@@ -39,59 +36,18 @@ pub(crate) struct Args {
     format: Format,
 }
 
-#[derive(serde::Serialize)]
-struct Summary<'a> {
-    snapshot: &'a str,
-    /// `None` if only kills came in.
-    tests: Option<usize>,
-    mutants: Option<usize>,
-}
-
 pub(crate) fn execute(global: &Global, args: &Args) -> Result<()> {
-    check_one_stdin(&[
-        &Some(args.path.clone()),
-        &args.files.tests,
-        &args.files.costs,
-    ])?;
-    let project = global.open()?;
-    let stored = |store: &Store| store.snapshot(&args.snapshot);
-    let before = if project.store_path().exists() {
-        stored(&project.existing_store()?)?
-    } else {
-        None
+    let request = Request {
+        path: args.path.clone(),
+        kills: args.kills,
+        files: args.files.options(),
+        granularity: args.granularity,
+        snapshot: args.snapshot.clone(),
     };
-    // Everything is read before anything is written, so a bad file changes nothing.
-    let Contents { snapshot, kills } =
-        read(args, before.map(|before| before.snapshot.test_names()))?;
-    let summary = Summary {
-        snapshot: &args.snapshot,
-        tests: snapshot.as_ref().map(|snapshot| snapshot.tests.len()),
-        mutants: kills.as_ref().map(|kills| kills.mutants.len()),
-    };
-    let (store, _lock) = project.locked_store()?;
-    if let Some(snapshot) = snapshot {
-        let new = match stored(&store)? {
-            Some(before) if snapshot.units.iter().all(|(_, units)| units.is_none()) => {
-                timed(before, &snapshot)
-            }
-            before => joined(before, snapshot, &args.snapshot).into(),
-        };
-        store.put_snapshot(&args.snapshot, &new)?;
-    }
-    if let Some(kills) = kills {
-        if store.kills_names()?.contains(&args.snapshot) {
-            Console.note(&format!(
-                "Replacing the kills stored as {:?}",
-                args.snapshot
-            ));
-        }
-        store.put_kills(&args.snapshot, &kills.into())?;
-    }
-    let parts = [
-        summary.tests.map(|tests| counted(tests, "test")),
-        summary.mutants.map(|n| counted(n, "mutant")),
-    ];
-    let parts: Vec<String> = parts.into_iter().flatten().collect();
+    let summary = import(&global.options(), &request)?;
+    let tests = summary.tests.map(|tests| counted(tests, "test"));
+    let mutants = summary.mutants.map(|mutants| counted(mutants, "mutant"));
+    let parts: Vec<String> = tests.into_iter().chain(mutants).collect();
     match args.format {
         Format::Json => print_json(&summary),
         Format::Text => print_line(&format!(
@@ -100,79 +56,4 @@ pub(crate) fn execute(global: &Global, args: &Args) -> Result<()> {
             args.snapshot
         )),
     }
-}
-
-/// Kills without names take those of the `stored_tests`.
-fn read(args: &Args, stored_tests: Option<Vec<String>>) -> Result<Contents> {
-    let mut companions = Companions::read(&args.files)?;
-    companions.likely_names = stored_tests.clone().unwrap_or_default();
-    let mut contents = match (companions.data(&args.path)?, stored_tests) {
-        (Data::Table(table), Some(tests)) if args.kills && !table.has_all_names() => {
-            let kills = table
-                .named(&Names::new("the stored coverage".as_ref(), tests))?
-                .into_kills();
-            Contents {
-                snapshot: None,
-                kills: Some(kills),
-            }
-        }
-        (data, _) if args.kills => Contents {
-            snapshot: None,
-            kills: Some(data.into_kills(&args.path)?.0),
-        },
-        (Data::Table(table), _) => Contents {
-            snapshot: Some(table.into_snapshot(args.granularity)),
-            kills: None,
-        },
-        (Data::Whole(contents), _) => contents,
-    };
-    match &mut contents.snapshot {
-        Some(snapshot) => {
-            let costs = companions.costs(
-                &Names::new(&args.path, snapshot.test_names()),
-                Level::Method,
-            )?;
-            snapshot
-                .tests
-                .iter_mut()
-                .zip(costs.into_iter().flatten())
-                .for_each(|(test, cost)| test.seconds = Some(cost));
-        }
-        None if args.files.costs.is_some() => Console.warn("costs are stored only with coverage"),
-        None => {}
-    }
-    Ok(contents)
-}
-
-/// An input without units, such as JUnit XML, only gives the stored tests their outcomes and durations.
-fn timed(mut stored: StoredSnapshot, results: &Snapshot) -> StoredSnapshot {
-    let (results, _) = results.clone().for_tests(&stored.snapshot.test_names());
-    for (test, result) in stored.snapshot.tests.iter_mut().zip(results.tests) {
-        (test.outcome, test.seconds) = (
-            result.outcome.or(test.outcome),
-            result.seconds.or(test.seconds),
-        );
-    }
-    stored
-}
-
-/// A further granularity of the same tests joins an imported snapshot; anything else replaces it.
-fn joined(before: Option<StoredSnapshot>, new: Snapshot, name: &str) -> Snapshot {
-    let Some(StoredSnapshot {
-        snapshot: old,
-        origin,
-        ..
-    }) = before
-    else {
-        return new;
-    };
-    let has_more = old
-        .granularities()
-        .iter()
-        .any(|&granularity| new.units[granularity].is_none());
-    if origin.is_none() && has_more && old.test_names() == new.test_names() {
-        return new.with_granularities_of(old);
-    }
-    Console.note(&format!("Replacing the coverage stored as {name:?}"));
-    new
 }

@@ -8,7 +8,6 @@ use foretest_engine::state::PARTS_FOLDER;
 use crate::args::{Format, Global};
 use crate::failure::{Failure, Result};
 use crate::output::{counted, print_json, print_line};
-use crate::study;
 
 /// Join the parts of a collection, a mutation analysis or a study that was split with --shard
 #[derive(clap::Args)]
@@ -43,7 +42,12 @@ struct Summary<'a> {
 
 pub(crate) fn execute(global: &Global, args: &Args) -> Result<()> {
     if let Some(out) = &args.out {
-        return super::study::conclude(&study::merge(&args.parts, out)?, out, args.format);
+        return super::study::conclude(
+            global,
+            &foretest_study::merge(&args.parts, out)?,
+            out,
+            args.format,
+        );
     }
     let project = global.open()?;
     let default = [project.state.join(PARTS_FOLDER)];
@@ -53,7 +57,7 @@ pub(crate) fn execute(global: &Global, args: &Args) -> Result<()> {
     } else {
         &args.parts
     } {
-        if study::has_plan(path) {
+        if foretest_study::has_plan(path) {
             return Err(Failure::Usage(format!(
                 "{} is a study: name a folder for its results with --out",
                 path.display()

@@ -1,30 +1,23 @@
 //! `foretest order`.
 
-use std::io::{self, IsTerminal, Write};
+use std::io::{self, IsTerminal};
 use std::num::NonZeroUsize;
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
-use foretest_formats::Names;
-use foretest_model::{Granularity, KillMatrix, Level, Snapshot, TestId};
-use foretest_suite::{Progress, TestCase};
+use foretest_inputs::order::{self, Request};
+use foretest_inputs::{Error, FileOptions, StrategyChoice, StrategyOptions, run_order};
+use foretest_model::{Granularity, TestLevel};
 
 use crate::args::{Format, Global};
 use crate::failure::{Failure, Result};
-use crate::inputs::{Companions, FileArgs, check_one_stdin, kills_beside, kills_for_tests};
-use crate::ordering::{Plan, StrategyArgs, check_matching, for_version};
 use crate::output::{print, print_json, printable};
-use crate::progress::Console;
-use crate::project::{load_kills, load_snapshot};
-use foretest_engine::ranking::{Basis, rank};
-use foretest_engine::versions;
-
-/// Orderings are made and printed this many at a time, so that `--repeat` needs no memory.
-const BATCH: usize = 256;
 
 /// `run` has one way to order, on the project's own tests.
-const RUN_ORDER_CONFLICTS: [&str; 11] = [
+const RUN_ORDER_CONFLICTS: [&str; 13] = [
     "coverage",
     "input_format",
+    "transpose",
+    "classes",
     "tests",
     "costs",
     "kills_snapshot",
@@ -55,9 +48,9 @@ pub(crate) struct Args {
     /// Count the mutants that a test is known to kill as extra units: those in FILE, or the stored ones
     #[arg(long, value_name = "FILE")]
     known_kills: Option<Option<PathBuf>>,
-    /// Order test methods or test classes: method or class
+    /// Order cases, tests or test classes: case, method or class
     #[arg(long, value_name = "LEVEL", default_value = "method")]
-    level: Level,
+    level: TestLevel,
     #[command(flatten)]
     strategy: StrategyArgs,
     /// Print this many orderings (needs --format json)
@@ -73,72 +66,113 @@ pub(crate) struct Args {
     format: Format,
 }
 
+/// The flags that say how to read a file of coverage or kills.
+#[derive(clap::Args)]
+pub(super) struct FileArgs {
+    /// lists, matrix, counts, csv, jsonl, lcov, gcov, gcovr, llvm-cov, cobertura, jacoco, jacoco-exec, teamscale,
+    /// gzoltar, faulttracer, pit, major or mutation-testing-elements [default: told from the content]
+    #[arg(long, value_name = "FORMAT")]
+    input_format: Option<foretest_formats::InputFormat>,
+    /// The tests are the table's columns, and its rows the units or mutants
+    #[arg(long)]
+    transpose: bool,
+    /// The tests' names, one a line [default: their row numbers from 1]
+    #[arg(long, value_name = "FILE")]
+    tests: Option<PathBuf>,
+    /// The tests' costs: one number a line, name,seconds rows, an export, or JUnit XML reports
+    #[arg(long, value_name = "FILE")]
+    costs: Option<PathBuf>,
+    /// For JaCoCo's .exec files: a folder or jar of the classes that ran (repeatable)
+    #[arg(long, value_name = "DIR|JAR")]
+    classes: Vec<PathBuf>,
+}
+
+impl FileArgs {
+    pub(super) fn options(&self) -> FileOptions {
+        FileOptions {
+            format: self.input_format,
+            transpose: self.transpose,
+            tests: self.tests.clone(),
+            costs: self.costs.clone(),
+            classes: self.classes.clone(),
+        }
+    }
+}
+
+#[derive(clap::Args)]
+pub(super) struct StrategyArgs {
+    /// ccc, additional, total, rarity, quickest, art, search, ccc-search or random
+    #[arg(long, value_name = "NAME", default_value = "ccc")]
+    strategy: StrategyChoice,
+    /// How many units ccc combines [default: 2, or 1 for a large input]
+    #[arg(long, value_name = "N")]
+    strength: Option<NonZeroUsize>,
+    /// statement, branch or method [default: statement]
+    #[arg(long, value_name = "SIZE")]
+    granularity: Option<Granularity>,
+    /// Decides all ties and random choices
+    #[arg(long, value_name = "N", default_value_t = 0)]
+    seed: u64,
+    /// Rank tests by gain per cost, so that quick ones come sooner; the same as --strategy NAME/cost
+    #[arg(long)]
+    per_cost: bool,
+}
+
+impl StrategyArgs {
+    pub(super) fn options(&self) -> StrategyOptions {
+        StrategyOptions {
+            choice: self.strategy,
+            strength: self.strength,
+            granularity: self.granularity,
+            seed: self.seed,
+            per_cost: self.per_cost,
+        }
+    }
+}
+
 pub(crate) fn execute(global: &Global, args: &Args) -> Result<()> {
     if args.explain || args.since.is_some() {
         return print_run_order(global, args);
-    }
-    if args.repeat.get() > 1 && args.format == Format::Text {
+    } else if args.repeat.get() > 1 && args.format == Format::Text {
         return Err(Failure::Usage(
             "text shows one ordering only: add --format json to --repeat".into(),
         ));
     }
-    check_one_stdin(&[
-        &args.coverage,
-        &args.files.tests,
-        &args.files.costs,
-        &args.known_kills.clone().flatten(),
-    ])?;
-    let plan = plan(global, args)?;
-    match args.format {
-        Format::Json => print(|out| write_json(out, &plan, args)),
-        Format::Text => print_names(
-            plan.prepared
-                .order(args.strategy.seed, 0)
-                .iter()
-                .map(|test| &plan.tests[test.index()]),
-        ),
+    let request = Request {
+        coverage: args.coverage.clone(),
+        files: args.files.options(),
+        snapshot: args.snapshot.clone(),
+        kills_snapshot: args.kills_snapshot.clone(),
+        known_kills: args.known_kills.clone(),
+        level: args.level,
+        strategy: args.strategy.options(),
+    };
+    let plan = order::plan(&global.options(), &request)?;
+    if args.format == Format::Json {
+        return print(|out| order::write_json(out, &plan, &request, args.repeat.get()));
     }
+    let ordering = plan.prepared.order(args.strategy.seed, 0);
+    print_names(ordering.iter().map(|test| &plan.tests[test.index()]))
 }
 
-/// Nothing is built, so the tests are those of the snapshot.
 fn print_run_order(global: &Global, args: &Args) -> Result<()> {
-    let project = global.open()?;
-    let store = project.existing_store()?;
-    let (name, stored) = load_snapshot(&store, args.snapshot.as_deref())?;
-    let own_files = |test: &String| {
-        stored
-            .origin
-            .as_ref()
-            .and_then(|origin| origin.test_files.get(test))
-            .cloned()
-    };
-    let case = |name: String| TestCase {
-        files: own_files(&name).unwrap_or_default(),
-        name,
-        ..TestCase::default()
-    };
-    let tests: Vec<TestCase> = stored.snapshot.test_names().into_iter().map(case).collect();
-    let all: Vec<TestId> = (0..tests.len()).map(TestId::new).collect();
-    let tree = project.scan()?;
-    let basis = Basis {
-        events: &project.events,
-        source: &versions::fingerprint(&tree, &versions::test_files(&tests)),
-        snapshot: Some((&name, &stored)),
-        since: args.since.as_deref(),
-        seed: args.strategy.seed,
-        interleave: false,
-    };
-    let ranked = rank(&store, &tree, &tests, &all, &basis)?;
-    let (names, reasons): (Vec<&String>, Vec<&String>) = ranked
+    let (snapshot, since, seed) = (
+        args.snapshot.as_deref(),
+        args.since.as_deref(),
+        args.strategy.seed,
+    );
+    let order = run_order::explain(&global.options(), snapshot, since, seed)?;
+    let (names, reasons): (Vec<_>, Vec<_>) = order
         .iter()
-        .map(|test| (&tests[test.id.index()].name, &test.reason))
+        .map(|placed| (&placed.test, &placed.reason))
         .unzip();
     match args.format {
         Format::Json => print_json(
-            &serde_json::json!({"strategy": "run", "seed": basis.seed, "orders": [names], "reasons": reasons}),
+            &serde_json::json!({"strategy": "run", "seed": seed, "orders": [names], "reasons": reasons}),
         ),
         Format::Text if args.explain => print(|out| {
-            names.iter().zip(reasons).try_for_each(|(name, reason)| {
+            let mut lines = names.iter().zip(reasons);
+            lines.try_for_each(|(name, reason)| {
                 writeln!(out, "{}\t{}", printable(name), printable(reason))
             })
         }),
@@ -146,120 +180,18 @@ fn print_run_order(global: &Global, args: &Args) -> Result<()> {
     }
 }
 
-fn plan(global: &Global, args: &Args) -> Result<Plan> {
-    let store = || global.open()?.existing_store();
-    let companions = Companions::read(&args.files)?;
-    let (name, mut snapshot) = match &args.coverage {
-        Some(path) => (
-            None,
-            companions.coverage(
-                path,
-                args.strategy.granularity.unwrap_or(Granularity::Statement),
-            )?,
-        ),
-        None if args.files.tests.is_some() || args.files.input_format.is_some() => {
-            return Err(Failure::Usage(
-                "--tests and --input-format describe a file: name it with --coverage".into(),
-            ));
-        }
-        None => load_snapshot(&store()?, args.snapshot.as_deref())
-            .map(|(name, stored)| (Some(name), stored.snapshot))?,
-    };
-    let source = args.coverage.as_deref().unwrap_or(Path::new("the store"));
-    let known_kills = match &args.known_kills {
-        None => None,
-        Some(Some(path)) => Some(kills_beside(
-            path,
-            &Names::new(source, snapshot.test_names()),
-        )?),
-        Some(None) => {
-            // The kills of the version being ordered are the answers, so they are never taken unasked.
-            let store = store()?;
-            let has_own = name
-                .as_ref()
-                .is_some_and(|name| store.kills_names().is_ok_and(|all| all.contains(name)));
-            let name = name.filter(|_| has_own || args.kills_snapshot.is_some());
-            Some(load_kills(&store, name.as_deref())?.1.matrix)
-        }
-    };
-    if let Some(version) = &args.kills_snapshot {
-        snapshot = for_version(
-            snapshot,
-            &load_kills(&store()?, Some(version))?.1.matrix.tests,
-        )?
-        .0;
-    }
-    let costs = companions.costs(&Names::new(source, snapshot.test_names()), args.level)?;
-    if costs.is_some() && !args.strategy.uses_costs() {
-        Console.warn("costs change the order only with --per-cost");
-    }
-    let snapshot = snapshot.at_level(args.level);
-    let killers = known_kills
-        .map(|kills| killers_among(kills.at_level(args.level), &snapshot))
-        .transpose()?;
-    args.strategy
-        .plan(snapshot, costs, killers.unwrap_or_default())
-}
-
-fn killers_among(kills: KillMatrix, snapshot: &Snapshot) -> Result<Vec<Vec<TestId>>> {
-    let tests = snapshot.test_names();
-    check_matching(foretest_model::Matching::of(&tests, &kills.tests))?;
-    let mutants = kills_for_tests(kills, &tests).mutants;
-    Ok(mutants
-        .into_iter()
-        .map(|mutant| mutant.killers)
-        .filter(|killers| !killers.is_empty())
-        .collect())
-}
-
 /// A pipe gets the names as they are, so that `evaluate` knows them again.
 fn print_names<'a>(mut names: impl Iterator<Item = &'a String> + Clone) -> Result<()> {
-    if let Some(name) = names.clone().find(|name| name.contains(['\n', '\r'])) {
-        return Err(Failure::Input(format!(
-            "the name of test {name:?} is not one line; use --format json"
-        )));
+    if let Some(test) = names.clone().find(|name| name.contains(['\n', '\r'])) {
+        return Err(Error::NameOfSeveralLines { test: test.clone() }.into());
     }
     let is_terminal = io::stdout().is_terminal();
-    print(|out| {
-        names.try_for_each(|name| {
-            writeln!(
-                out,
-                "{}",
-                if is_terminal {
-                    printable(name)
-                } else {
-                    name.into()
-                }
-            )
-        })
-    })
-}
-
-fn write_json(out: &mut dyn Write, plan: &Plan, args: &Args) -> io::Result<()> {
-    let (seed, repeat) = (args.strategy.seed, args.repeat.get());
-    let strength = serde_json::to_string(&plan.strategy.strength())?;
-    write!(
-        out,
-        r#"{{"strategy":"{}","strength":{strength},"#,
-        plan.strategy.name()
-    )?;
-    write!(
-        out,
-        r#""granularity":"{}","level":"{}","seed":{seed},"orders":["#,
-        plan.granularity, args.level
-    )?;
-    for start in (0..repeat).step_by(BATCH) {
-        let orderings = plan
-            .prepared
-            .orders(seed, start..repeat.min(start.saturating_add(BATCH)));
-        for (ordering, repetition) in orderings.iter().zip(start..) {
-            out.write_all(if repetition == 0 { b"" } else { b"," })?;
-            let names: Vec<&String> = ordering
-                .iter()
-                .map(|test| &plan.tests[test.index()])
-                .collect();
-            serde_json::to_writer(&mut *out, &names)?;
+    let shown = |name: &'a String| {
+        if is_terminal {
+            printable(name)
+        } else {
+            name.into()
         }
-    }
-    writeln!(out, "]}}")
+    };
+    print(|out| names.try_for_each(|name| writeln!(out, "{}", shown(name))))
 }

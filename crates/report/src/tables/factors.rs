@@ -1,7 +1,7 @@
 //! The tables of what granularity, level and strength do to one strategy.
 
 use foretest_evaluate::{Comparison, Summary};
-use foretest_model::{Granularity, Level};
+use foretest_model::{Granularity, TestLevel};
 
 use super::{Table, Value};
 use crate::analysis::{Analysis, Contest, Metric, Panel};
@@ -114,22 +114,21 @@ fn push_samples(table: &mut Table, labels: [&str; 3], samples: [Vec<f64>; 2]) {
     }
 }
 
-pub(crate) fn levels(analysis: &Analysis, strategy: usize) -> Table {
-    let title = format!(
-        "Test methods against test classes, for {}",
-        analysis.name(strategy)
-    );
-    let caption = "Pooled over the subjects that have both levels. The faults are filtered at each level, so they differ.";
-    let (mut table, subjects) = (
-        two_samples(title, caption, ["methods", "classes"]),
-        &analysis.study.subjects,
-    );
-    let methods_of = |class: usize| {
-        subjects
-            .iter()
-            .position(|s| s.level == Level::Method && s.name == subjects[class].name)
+/// Method level against `other`, which is case or class level.
+pub(crate) fn levels(analysis: &Analysis, strategy: usize, other: TestLevel) -> Table {
+    let (title, sides) = match other {
+        TestLevel::Case => ("Whole tests against their cases", ["tests", "cases"]),
+        _ => ("Test methods against test classes", ["methods", "classes"]),
     };
-    for (metric, panel) in by_metric(analysis).filter(|(_, panel)| panel.level == Level::Class) {
+    let title = format!("{title}, for {}", analysis.name(strategy));
+    let caption = "Pooled over the subjects that have both levels. The faults are filtered at each level, so they differ.";
+    let (mut table, subjects) = (two_samples(title, caption, sides), &analysis.study.subjects);
+    let methods_of = |of: usize| {
+        (0..subjects.len()).find(|&s| {
+            analysis.levels[s] == TestLevel::Method && subjects[s].name == subjects[of].name
+        })
+    };
+    for (metric, panel) in by_metric(analysis).filter(|(_, panel)| panel.level == other) {
         for &granularity in &analysis.granularities {
             let has_both = |&(a, b): &(usize, usize)| {
                 analysis

@@ -30,16 +30,15 @@ pub(crate) fn subjects(analysis: &Analysis) -> Table {
         )
         .group("Units", &analysis.granularities)
         .group("Mutants", ["all", "detected", "distinct", "subsuming"]);
-    for Subject {
-        name,
-        level,
-        tests,
-        units,
-        faults,
-        matching,
-        ..
-    } in subjects
-    {
+    for (subject, level) in subjects.iter().zip(&analysis.levels) {
+        let Subject {
+            name,
+            tests,
+            units,
+            faults,
+            matching,
+            ..
+        } = subject;
         let mut counts = vec![Some(*tests)];
         counts.extend(
             [matching.new, matching.removed]
@@ -163,7 +162,7 @@ fn by_scenario(
             if values.iter().any(Option::is_some) {
                 let labels = [
                     Value::text(&subject.name),
-                    Value::text(subject.level),
+                    Value::text(analysis.levels[place]),
                     Value::text(granularity),
                 ];
                 table.push(

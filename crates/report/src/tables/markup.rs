@@ -1,87 +1,93 @@
-//! A table as HTML.
+//! A table as the page's template wants it.
 
 use foretest_evaluate::Verdict;
+use serde::Serialize;
 
 use super::{Table, Value};
-use crate::html::escaped;
 use crate::wording::p_value;
 
 /// With more columns, a table is set in smaller type.
 const ROOMY_COLUMNS: usize = 13;
 
+#[derive(Serialize)]
+pub(crate) struct TableView {
+    is_wide: bool,
+    /// Empty if none has a heading.
+    groups: Vec<Group>,
+    columns: Vec<Cell>,
+    rows: Vec<Row>,
+    caption: String,
+}
+
+#[derive(Serialize)]
+struct Group {
+    heading: String,
+    columns: usize,
+}
+
+#[derive(Serialize)]
+struct Row {
+    is_pooled: bool,
+    cells: Vec<Cell>,
+}
+
+#[derive(Serialize)]
+struct Cell {
+    text: String,
+    class: String,
+    /// Shown under the pointer.
+    hint: Option<String>,
+}
+
 impl Table {
-    pub(crate) fn html(&self) -> String {
-        let starts = self
-            .groups
-            .iter()
-            .enumerate()
-            .flat_map(|(group, (_, columns))| (0..columns.len()).map(move |c| c == 0 && group > 0));
-        let class = |(column, starts)| {
-            format!(
-                "{}{}",
-                if self.is_text(column) { "text " } else { "" },
-                if starts { "starts " } else { "" }
-            )
-        };
-        let classes: Vec<String> = starts.enumerate().map(class).collect();
-        let mut html = format!(
-            "<div class=\"scroll\"><table{}><thead>",
-            if classes.len() > ROOMY_COLUMNS {
-                " class=\"wide\""
-            } else {
-                ""
-            }
-        );
-        if self.groups.iter().any(|(heading, _)| !heading.is_empty()) {
-            html += "<tr>";
-            for (heading, columns) in &self.groups {
-                let starts = if heading.is_empty() {
-                    ""
+    pub(crate) fn view(&self) -> TableView {
+        let (mut groups, mut columns) = (Vec::new(), Vec::new());
+        for (heading, names) in &self.groups {
+            for (place, name) in names.iter().enumerate() {
+                let text = if self.is_text(columns.len()) {
+                    "text "
                 } else {
-                    " class=\"starts\""
+                    ""
                 };
-                html += &format!(
-                    "<th colspan=\"{}\"{starts}>{}</th>",
-                    columns.len(),
-                    escaped(heading)
-                );
+                let starts = if place == 0 && !groups.is_empty() {
+                    "starts "
+                } else {
+                    ""
+                };
+                columns.push(cell(&Value::text(name), &format!("{text}{starts}")));
             }
-            html += "</tr>";
+            groups.push(Group {
+                heading: heading.clone(),
+                columns: names.len(),
+            });
         }
-        html += "<tr>";
-        html.extend(
-            self.columns().zip(&classes).map(|((_, column), class)| {
-                format!("<th class=\"{class}\">{}</th>", escaped(column))
-            }),
-        );
-        html += "</tr></thead>\n<tbody>\n";
-        for row in &self.rows {
-            html += if row.is_pooled {
-                "<tr class=\"pooled\">"
-            } else {
-                "<tr>"
-            };
-            html.extend(
-                row.values
-                    .iter()
-                    .zip(&classes)
-                    .map(|(value, class)| cell(value, class)),
-            );
-            html += "</tr>\n";
+        if groups.iter().all(|group| group.heading.is_empty()) {
+            groups.clear();
         }
-        html + &format!(
-            "</tbody></table></div>\n<p class=\"caption\">{}</p>\n",
-            escaped(&self.caption)
-        )
+        let row = |row: &super::Row| Row {
+            is_pooled: row.is_pooled,
+            cells: row
+                .values
+                .iter()
+                .zip(&columns)
+                .map(|(value, column)| cell(value, &column.class))
+                .collect(),
+        };
+        TableView {
+            is_wide: columns.len() > ROOMY_COLUMNS,
+            rows: self.rows.iter().map(row).collect(),
+            groups,
+            columns,
+            caption: self.caption.clone(),
+        }
     }
 }
 
-fn cell(value: &Value, class: &str) -> String {
-    match value {
-        Value::Text(text) | Value::Number(text) => {
-            format!("<td class=\"{class}\">{}</td>", escaped(text))
-        }
-        Value::Missing => format!("<td class=\"{class}same\">–</td>"),
+/// `class` is that of the column.
+fn cell(value: &Value, class: &str) -> Cell {
+    let (text, kind, hint) = match value {
+        Value::Text(text) | Value::Number(text) => (text.clone(), "", None),
+        Value::Missing => ("–".to_owned(), "same", None),
         Value::Contest(contest) => {
             let (verdict, a12) = (contest.comparison.verdict(), contest.comparison.a12);
             let (kind, sign) = match verdict {
@@ -89,16 +95,15 @@ fn cell(value: &Value, class: &str) -> String {
                 Verdict::Worse => ("worse", '▼'),
                 Verdict::NoDifference => ("same", '○'),
             };
-            let hint = format!(
-                "{verdict}: p {}, Holm-adjusted {}",
-                p_value(contest.comparison.p),
-                p_value(contest.holm_p)
-            );
+            let (p, holm_p) = (p_value(contest.comparison.p), p_value(contest.holm_p));
             let dagger = if contest.fails_holm() { "†" } else { "" };
-            format!(
-                "<td class=\"{class}{kind}\" title=\"{}\">{dagger}{sign} {a12:.2}</td>",
-                escaped(&hint)
-            )
+            let hint = format!("{verdict}: p {p}, Holm-adjusted {holm_p}");
+            (format!("{dagger}{sign} {a12:.2}"), kind, Some(hint))
         }
+    };
+    Cell {
+        text,
+        class: format!("{class}{kind}"),
+        hint,
     }
 }

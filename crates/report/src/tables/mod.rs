@@ -9,6 +9,7 @@ pub(crate) mod verdicts;
 use foretest_formats::spreadsheet_safe;
 
 pub(crate) use latex::LATEX_PREAMBLE;
+pub(crate) use markup::TableView;
 
 use crate::analysis::Contest;
 

@@ -1,42 +1,40 @@
 //! The files of JaCoCo, FaultTracer and PIT, and JUnit XML reports.
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
-use foretest_formats::{self as formats, Contents, Error, Format, JunitReports, Names, Text};
+use foretest_engine::{Events, counted};
+use foretest_formats::{
+    self as formats, Contents, Error, InputFormat, JunitReports, Names, Text, java_test_name,
+};
+use foretest_jacoco::AnalysedClasses;
 use foretest_model::{KillMatrix, Snapshot, Test};
-use foretest_suite::Progress;
+use foretest_process::At;
 
-use super::Companions;
-use crate::failure::Result;
-use crate::output::counted;
-use crate::progress::Console;
+use crate::Result;
 
 /// `open` gives the text of `path` if that is no folder. JUnit XML gives a snapshot without units.
-pub(super) fn read(
+pub(crate) fn read(
     path: &Path,
-    format: Format,
+    format: InputFormat,
     open: impl FnOnce() -> formats::Result<Text>,
-    companions: &Companions,
+    suite: &[String],
+    events: &Events,
 ) -> Result<Contents> {
-    let suite: &[String] = companions
-        .names
-        .as_deref()
-        .unwrap_or(&companions.likely_names);
     let snapshot = match (format, path.is_dir()) {
-        (Format::Jacoco, true) => foretest_jacoco::read_reports(path)?,
-        (Format::Jacoco, false) => {
+        (InputFormat::Jacoco, true) => foretest_jacoco::read_reports(path)?,
+        (InputFormat::Jacoco, false) => {
             let snapshot = foretest_jacoco::read_report(open()?)?;
-            Console.warn("a JaCoCo report merges all that ran, so it is read as one test. Give a folder with a report for each test, or run `foretest collect`");
+            events.warn("a JaCoCo report merges all that ran, so it is read as one test. Give a folder with a report for each test, or run `foretest collect`");
             snapshot
         }
-        (Format::Faulttracer, true) => foretest_faulttracer::read_folder(path, suite)?,
-        (Format::Faulttracer, false) => foretest_faulttracer::read_file(open()?, suite)?,
-        (Format::Junit, _) if suite.is_empty() => {
+        (InputFormat::Faulttracer, true) => foretest_faulttracer::read_folder(path, suite)?,
+        (InputFormat::Faulttracer, false) => foretest_faulttracer::read_file(open()?, suite)?,
+        (InputFormat::Junit, _) if suite.is_empty() => {
             let cure = "give it with --costs, or import it after the coverage";
             return Err(Error::new(path, "JUnit XML has only outcomes and durations", cure).into());
         }
-        (Format::Junit, _) => {
-            let tests = reported(path, open, suite)?.into_iter().zip(suite);
+        (InputFormat::Junit, _) => {
+            let tests = reported(path, open, suite, events)?.into_iter().zip(suite);
             let tests = tests
                 .map(|(test, name)| test.unwrap_or_else(|| Test::unknown(name)))
                 .collect();
@@ -53,7 +51,7 @@ pub(super) fn read(
             };
             return Ok(Contents {
                 snapshot: None,
-                kills: Some(pit(text, suite)?),
+                kills: Some(pit(text, suite, events)?),
             });
         }
     };
@@ -63,17 +61,36 @@ pub(super) fn read(
     })
 }
 
-fn pit(text: Text, suite: &[String]) -> Result<KillMatrix> {
+/// JaCoCo's execution data, in a file or a folder.
+pub(crate) fn read_exec(path: &Path, classes: &[PathBuf], events: &Events) -> Result<Snapshot> {
+    if classes.is_empty() {
+        return Err(crate::Error::NoClasses {
+            path: path.to_owned(),
+        });
+    }
+    // Reading a file leaves nothing behind, in a project or elsewhere.
+    let tools = tempfile::tempdir().at(std::env::temp_dir())?;
+    Ok(AnalysedClasses::new(classes, tools.path(), events)?.read_exec(path)?)
+}
+
+fn pit(text: Text, suite: &[String], events: &Events) -> Result<KillMatrix> {
     let path = text.path().to_owned();
     let report = foretest_pit::read_report(text)?;
     let named = report.tests();
     if suite.is_empty() {
-        Console.warn(
+        events.warn(
             "PIT names only the tests that reach a mutant. If the suite has more, list all with --tests",
         );
         return Ok(report.into_matrix(named).0);
     }
-    let (kills, strangers) = report.into_matrix(suite.to_vec());
+    // PIT's names are matched to ours, whichever tool has named the suite. A name with only dots may be a class.
+    let ours = |name: &String| {
+        java_test_name(name)
+            .filter(|_| name.contains([':', '/']) && !name.contains('#'))
+            .unwrap_or_else(|| name.clone())
+    };
+    let (mut kills, strangers) = report.into_matrix(suite.iter().map(ours).collect());
+    kills.tests = suite.to_vec();
     if !strangers.is_empty() && kills.mutants.iter().all(|mutant| mutant.killers.is_empty()) {
         let problem = format!(
             "none of its killers is in the suite: it has tests such as {:?}, and the suite {:?}",
@@ -86,13 +103,13 @@ fn pit(text: Text, suite: &[String]) -> Result<KillMatrix> {
         )
         .into());
     }
-    warn_of_strangers(&path, &strangers);
+    warn_of_strangers(&path, &strangers, events);
     Ok(kills)
 }
 
 /// The duration of each test of `suite`.
-pub(super) fn durations(path: &Path, suite: &Names) -> Result<Vec<f64>> {
-    let tests = reported(path, || Text::open(path), suite)?
+pub(crate) fn durations(path: &Path, suite: &Names, events: &Events) -> Result<Vec<f64>> {
+    let tests = reported(path, || Text::open(path), suite, events)?
         .into_iter()
         .zip(suite.iter());
     let missing = |name| {
@@ -115,6 +132,7 @@ fn reported(
     path: &Path,
     open: impl FnOnce() -> formats::Result<Text>,
     suite: &[String],
+    events: &Events,
 ) -> Result<Vec<Option<Test>>> {
     let reports = if path.is_dir() {
         JunitReports::read_folder(path)?
@@ -131,11 +149,11 @@ fn reported(
         )
         .into());
     }
-    warn_of_strangers(path, &strangers);
+    warn_of_strangers(path, &strangers, events);
     Ok(tests)
 }
 
-fn warn_of_strangers(path: &Path, names: &[String]) {
+fn warn_of_strangers(path: &Path, names: &[String], events: &Events) {
     const SHOWN: usize = 10;
     if !names.is_empty() {
         let more = if names.len() > SHOWN { ", …" } else { "" };
@@ -143,7 +161,7 @@ fn warn_of_strangers(path: &Path, names: &[String]) {
             counted(names.len(), "name"),
             names[..names.len().min(SHOWN)].join(", "),
         );
-        Console.warn(&format!(
+        events.warn(&format!(
             "{}: left out, as they match no test of the suite: {count} ({shown}{more})",
             path.display()
         ));

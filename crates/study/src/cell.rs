@@ -4,17 +4,18 @@ use std::path::Path;
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
 use foretest_evaluate::{Detection, Summary};
-use foretest_prioritize::{Options, Prepared, Strategy};
+use foretest_inputs::StrategyChoice;
+use foretest_prioritize::{Options, Prepared};
 use foretest_report::{CURVE_STEPS, Measures};
 use rayon::{ThreadPool, ThreadPoolBuilder};
 use rustix::time::{ClockId, clock_gettime};
 
-use super::plan::{Evidence, PlannedCell};
-use crate::failure::{Failure, Result};
+use crate::Result;
+use crate::plan::{Evidence, PlannedCell};
 
 #[derive(serde::Serialize, serde::Deserialize)]
 #[serde(rename_all = "lowercase")]
-pub(super) enum Outcome {
+pub(crate) enum Outcome {
     Measured(Measures),
     /// Why the strategy cannot order this subject.
     Refused(String),
@@ -22,7 +23,7 @@ pub(super) enum Outcome {
 
 impl Outcome {
     /// `None` if the file is missing or damaged, which both mean that the cell is still to be measured.
-    pub(super) fn load(path: &Path) -> Option<Self> {
+    pub(crate) fn load(path: &Path) -> Option<Self> {
         serde_json::from_slice(&std::fs::read(path).ok()?).ok()
     }
 }
@@ -37,38 +38,45 @@ struct Repetition {
 
 /// Pools of one thread each. An ordering then stays on its thread, whose processor time is the ordering's cost
 /// however busy the machine is.
-pub(super) struct Workers {
+pub(crate) struct Workers {
     pools: Vec<ThreadPool>,
     options: Options,
 }
 
 impl Workers {
-    pub(super) fn new(jobs: usize) -> Result<Self> {
+    pub(crate) fn new(jobs: usize) -> Result<Self> {
         let pools: std::result::Result<_, _> = (0..jobs)
             .map(|_| ThreadPoolBuilder::new().num_threads(1).build())
             .collect();
         let pools = pools.map_err(|error| {
-            Failure::tool("foretest", format!("could not start a thread: {error}"))
+            foretest_engine::Error::tool("foretest", format!("could not start a thread: {error}"))
         })?;
         Ok(Self {
             pools,
             options: Options {
-                kernel: crate::ordering::kernel()?,
+                kernel: foretest_inputs::kernel()?,
                 ..Options::default()
             },
         })
     }
 
-    pub(super) fn measure(
+    pub(crate) fn measure(
         &self,
         evidence: &Evidence,
         cell: &PlannedCell,
-        strategy: Strategy,
+        choice: StrategyChoice,
         seed: u64,
     ) -> Outcome {
         let matrix = &evidence.matrices[&cell.granularity];
+        let options = Options {
+            costs: evidence
+                .expected_seconds
+                .clone()
+                .filter(|_| choice.takes_costs()),
+            ..self.options.clone()
+        };
         let (prepared, prepare_seconds) = match self.pools[0]
-            .install(|| timed(|| Prepared::new(matrix, strategy, &self.options)))
+            .install(|| timed(|| Prepared::new(matrix, choice.strategy, &options)))
         {
             (Ok(prepared), seconds) => (prepared, seconds),
             (Err(error), _) => return Outcome::Refused(error.to_string()),

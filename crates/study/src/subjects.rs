@@ -3,36 +3,47 @@
 use std::collections::{BTreeMap, HashSet};
 use std::path::Path;
 
+use foretest_engine::Options;
 use foretest_formats::Names;
-use foretest_model::{Granularity, KillMatrix, Level, Snapshot};
+use foretest_inputs::stored::join_cases;
+use foretest_inputs::{FileOptions, Grouping, Reader, durations};
+use foretest_model::{Cases, Granularity, KillMatrix, Snapshot, TestLevel};
 
-use super::design::Source;
-use super::folders::{Versions, entries, export_stem};
-use crate::args::Global;
-use crate::failure::{Failure, Result};
-use crate::inputs::{Companions, Data, FileArgs, durations};
+use crate::design::{Design, Source};
+use crate::folders::{Versions, entries, export_stem};
+use crate::{Error, Result};
 
-pub(super) struct Subject {
-    pub(super) name: String,
-    pub(super) group: String,
-    pub(super) snapshot: Snapshot,
-    pub(super) kills: KillMatrix,
+pub(crate) struct Subject {
+    pub(crate) name: String,
+    pub(crate) group: String,
+    pub(crate) snapshot: Snapshot,
+    pub(crate) kills: KillMatrix,
     /// For the tests of `kills`, where they are known apart from `snapshot`.
-    pub(super) costs: Option<Vec<f64>>,
+    pub(crate) costs: Option<Vec<f64>>,
+    /// `costs` are the user's, and not those of a later version than the coverage, which no strategy could know.
+    pub(crate) costs_are_known_beforehand: bool,
+    /// Which rows of either are cases.
+    pub(crate) cases: Cases,
 }
 
 /// What lacks coverage or kills becomes a note instead of a subject.
-pub(super) fn load(
-    global: &Global,
-    sources: &[Source],
+pub(crate) fn load(
+    options: &Options,
+    design: &Design,
     notes: &mut Vec<String>,
 ) -> Result<Vec<Subject>> {
     let mut loader = Loader {
-        global,
+        options,
+        finest: design
+            .levels
+            .iter()
+            .copied()
+            .min()
+            .unwrap_or(TestLevel::Method),
         subjects: Vec::new(),
         notes,
     };
-    for source in sources {
+    for source in &design.sources {
         match (&source.path, &source.coverage) {
             (Some(path), _) => loader.add_path(source, path)?,
             (None, Some(coverage)) => loader.add_files(source, coverage)?,
@@ -45,29 +56,30 @@ pub(super) fn load(
         .iter()
         .find(|subject| !names.insert(&subject.name))
     {
-        Some(twice) => Err(Failure::Input(format!(
-            "two subjects are named {:?}; give each a `name` or `version` of its own in a study file",
-            twice.name
-        ))),
+        Some(twice) => Err(Error::NameTwice {
+            name: twice.name.clone(),
+        }),
         None => Ok(loader.subjects),
     }
 }
 
 struct Loader<'a> {
-    global: &'a Global,
+    options: &'a Options,
+    /// The finest level of the study.
+    finest: TestLevel,
     subjects: Vec<Subject>,
     notes: &'a mut Vec<String>,
 }
 
 impl Loader<'_> {
     fn add_path(&mut self, source: &Source, path: &Path) -> Result<()> {
-        let versions = Versions::read(self.global, path)?;
+        let versions = Versions::read(self.options, path, self.finest)?;
         if !versions.is_empty() {
             return self.add_versions(source, path, versions);
         }
         let mut found = false;
         for folder in entries(path)?.iter().filter(|entry| entry.is_dir()) {
-            let versions = Versions::read(self.global, folder)?;
+            let versions = Versions::read(self.options, folder, self.finest)?;
             if !versions.is_empty() {
                 found = true;
                 self.add_versions(source, folder, versions)?;
@@ -90,6 +102,7 @@ impl Loader<'_> {
         Versions {
             coverage,
             mut kills,
+            cases,
         }: Versions,
     ) -> Result<()> {
         let program = source.name.clone().unwrap_or_else(|| name_of(path));
@@ -118,7 +131,15 @@ impl Loader<'_> {
             match coverage.get(source.snapshot.as_ref().unwrap_or(&version)).or(only) {
                 Some(snapshot) => {
                     let costs = coverage.get(&version).and_then(|own| durations(own, &kills.tests));
-                    self.add(source, name, snapshot.clone(), kills, costs);
+                    self.subjects.push(Subject {
+                        name,
+                        group: group(source, snapshot),
+                        snapshot: snapshot.clone(),
+                        kills,
+                        costs,
+                        costs_are_known_beforehand: false,
+                        cases: cases.clone(),
+                    });
                 }
                 None => self.notes.push(format!(
                     "{name} is left out: no coverage goes with its kills. A study file can pair them."
@@ -133,75 +154,66 @@ impl Loader<'_> {
             &source.name.clone().unwrap_or_else(|| name_of(coverage)),
             source.version.as_ref(),
         );
-        let companions = Companions::read(&FileArgs {
-            input_format: None,
+        let events = &self.options.events;
+        let files = FileOptions {
             tests: source.tests.clone(),
             costs: source.costs.clone(),
-        })?;
-        let (snapshot, shared_kills) = match companions.data(coverage)? {
-            Data::Whole(contents) if contents.kills.is_some() && contents.snapshot.is_some() => {
-                (contents.snapshot.unwrap_or_default(), contents.kills)
-            }
-            data => (data.into_snapshot(coverage, Granularity::Statement)?, None),
+            ..FileOptions::default()
         };
-        let suite = Names::new(coverage, snapshot.test_names());
-        let kills = source
-            .kills
-            .as_deref()
-            .map(|path| crate::inputs::kills_beside(path, &suite))
-            .transpose()?;
-        let Some(kills) = kills.or(shared_kills) else {
+        let reader = Reader::new(&files, events)?;
+        let input = reader.read(coverage)?;
+        let mut cases = input.cases.clone();
+        let (snapshot, mut kills) = input.into_snapshot(Granularity::Statement)?;
+        if let Some(path) = &source.kills {
+            let (own, more) =
+                Reader::kills_beside(path, &Names::new(coverage, snapshot.test_names()), events)?;
+            join_cases(&mut cases, &more);
+            kills = Some(own);
+        }
+        let Some(kills) = kills else {
             self.notes
                 .push(format!("{name} is left out: it has no kills."));
             return Ok(());
         };
-        let costs = companions.costs(
-            &Names::new(
-                source.kills.as_deref().unwrap_or(coverage),
-                kills.tests.clone(),
-            ),
-            Level::Method,
-        )?;
-        self.add(source, name, snapshot, kills, costs);
-        Ok(())
-    }
-
-    fn add(
-        &mut self,
-        source: &Source,
-        name: String,
-        snapshot: Snapshot,
-        kills: KillMatrix,
-        costs: Option<Vec<f64>>,
-    ) {
-        let group = source
-            .group
-            .clone()
-            .unwrap_or_else(|| language(&snapshot).to_owned());
+        let rows = Names::new(
+            source.kills.as_deref().unwrap_or(coverage),
+            kills.tests.clone(),
+        );
         self.subjects.push(Subject {
             name,
-            group,
+            group: group(source, &snapshot),
             snapshot,
             kills,
-            costs,
+            costs: reader.costs(&rows, &Grouping::new(TestLevel::Case, Cases::default()))?,
+            costs_are_known_beforehand: true,
+            cases,
         });
+        Ok(())
     }
+}
+
+fn group(source: &Source, snapshot: &Snapshot) -> String {
+    source
+        .group
+        .clone()
+        .unwrap_or_else(|| language(snapshot).to_owned())
 }
 
 fn check_version<T>(
     wanted: Option<&String>,
     versions: &BTreeMap<String, T>,
     path: &Path,
-    what: &str,
+    what: &'static str,
 ) -> Result<()> {
     let Some(wanted) = wanted.filter(|wanted| !versions.contains_key(*wanted)) else {
         return Ok(());
     };
-    let known: Vec<&String> = versions.keys().collect();
-    Err(Failure::Input(format!(
-        "{} has no {what} of version {wanted:?}; it has {known:?}",
-        path.display()
-    )))
+    Err(Error::NoSuchVersion {
+        path: path.to_owned(),
+        what,
+        wanted: wanted.clone(),
+        known: versions.keys().cloned().collect(),
+    })
 }
 
 fn versioned(program: &str, version: Option<&String>) -> String {

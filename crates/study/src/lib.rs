@@ -4,7 +4,8 @@
 //! the cell. So a study resumes, and the `cells/` of several shards need only be put together for [`report`].
 
 mod cell;
-pub(crate) mod design;
+mod design;
+mod error;
 mod folders;
 mod merge;
 mod plan;
@@ -13,51 +14,41 @@ mod subjects;
 use std::fs;
 use std::path::Path;
 
+use foretest_cluster::Array;
+use foretest_engine::{Events, Options, counted};
 use foretest_model::Shard;
 use foretest_process::At;
 use foretest_report::{Cell, Report, Standing, Study};
-use foretest_suite::Progress;
+use foretest_system::write_file;
 
-use crate::args::Global;
-use crate::failure::{Failure, Result};
-use crate::output::{counted, write_file};
-use crate::progress::Console;
 use cell::{Outcome, Workers};
-use design::Design;
-use foretest_cluster::Array;
-pub(crate) use merge::{has_plan, merge};
-pub(crate) use plan::Plan;
+pub use design::{Design, Fewer, Request};
+pub use error::{Error, Result};
+pub use merge::{has_plan, merge};
+pub use plan::Plan;
 
 /// Lists the plots and tables of the last report, so that the next one can remove those that it does not have.
 const WRITTEN: &str = "cells/report-files.txt";
 
 fn prepare(
-    global: &Global,
+    options: &Options,
     design: &Design,
     shard: Option<Shard>,
 ) -> Result<(Plan, Vec<plan::Evidence>)> {
-    Console.stage("Reading the subjects", None);
+    options.events.stage("Reading the subjects", None);
     let mut notes = Vec::new();
     // A task of a job array reads its subjects' own stores.
-    let subjects = subjects::load(
-        &Global {
-            array_task: None,
-            ..global.clone()
-        },
-        &design.sources,
-        &mut notes,
-    )?;
-    Plan::new(design, subjects, notes, shard)
+    let options = Options {
+        array_task: None,
+        ..options.clone()
+    };
+    let subjects = subjects::load(&options, design, &mut notes)?;
+    Plan::new(design, subjects, notes, shard, &options.events)
 }
 
 /// Has the array measure the cells into `out`, unless the subjects are bad or no cell is lacking.
-pub(crate) fn distribute(
-    global: &Global,
-    design: &Design,
-    array: &Array,
-    out: &Path,
-) -> Result<()> {
-    let (plan, _) = prepare(global, design, None)?;
+pub fn distribute(options: &Options, design: &Design, array: &Array, out: &Path) -> Result<()> {
+    let (plan, _) = prepare(options, design, None)?;
     array.reset()?;
     if plan
         .cells
@@ -66,17 +57,17 @@ pub(crate) fn distribute(
     {
         array.run()?;
     }
-    array.remove()
+    Ok(array.remove()?)
 }
 
 /// Measures the cells that `out` lacks, or this shard's part of them.
-pub(crate) fn measure(
-    global: &Global,
+pub fn measure(
+    options: &Options,
     design: &Design,
     shard: Option<Shard>,
     out: &Path,
 ) -> Result<Plan> {
-    let (plan, evidence) = prepare(global, design, shard)?;
+    let (plan, evidence) = prepare(options, design, shard)?;
     fs::create_dir_all(out.join("cells")).at(out)?;
     plan.save(out)?;
     let ours = plan
@@ -88,10 +79,12 @@ pub(crate) fn measure(
         .map(|(_, cell)| cell)
         .partition(|cell| Outcome::load(&cell.path(out)).is_some());
     if !done.is_empty() {
-        Console.note(&format!("{} already measured", counted(done.len(), "cell")));
+        options
+            .events
+            .note(&format!("{} already measured", counted(done.len(), "cell")));
     }
-    let workers = Workers::new(global.jobs())?;
-    Console.stage(
+    let workers = Workers::new(options.jobs())?;
+    options.events.stage(
         &format!("Measuring {}", counted(wanted.len(), "cell")),
         Some(wanted.len()),
     );
@@ -101,14 +94,14 @@ pub(crate) fn measure(
         write_file(&cell.path(out), |file| {
             Ok(serde_json::to_writer(file, &outcome)?)
         })?;
-        Console.step(&plan.describe(cell));
+        options.events.step(&plan.describe(cell));
     }
-    Console.finish();
+    options.events.finish();
     Ok(plan)
 }
 
 /// Writes the report of a study whose cells are all in `out`, and returns the strategies, the best first.
-pub(crate) fn report(plan: &Plan, out: &Path) -> Result<Vec<Standing>> {
+pub fn report(plan: &Plan, out: &Path, events: &Events) -> Result<Vec<Standing>> {
     let Plan {
         settings,
         subjects,
@@ -132,29 +125,22 @@ pub(crate) fn report(plan: &Plan, out: &Path) -> Result<Vec<Standing>> {
                 });
             }
             Some(Outcome::Refused(why)) => {
-                study
-                    .notes
-                    .push(format!("{} is left out: {why}.", plan.describe(cell)));
-                study
-                    .notes
-                    .last()
-                    .into_iter()
-                    .for_each(|note| Console.warn(note));
+                let note = format!("{} is left out: {why}.", plan.describe(cell));
+                events.warn(&note);
+                study.notes.push(note);
             }
             None => {
-                let (cell, out) = (plan.describe(cell), out.display());
-                return Err(Failure::Input(format!(
-                    "{out} lacks the cell {cell}; run the study again to measure it"
-                )));
+                return Err(Error::CellMissing {
+                    out: out.to_owned(),
+                    cell: plan.describe(cell),
+                });
             }
         }
     }
     if study.cells.is_empty() {
-        return Err(Failure::Input(
-            "no strategy could order any subject; see the warnings above".into(),
-        ));
+        return Err(Error::NothingOrdered);
     }
-    let report = Report::new(&study);
+    let report = Report::with_case_level(&study, &plan.by_case);
     write_report(&report, out)?;
     Ok(report.standings)
 }
@@ -175,7 +161,8 @@ fn write_report(report: &Report, out: &Path) -> Result<()> {
     write_file(&out.join(WRITTEN), |file| {
         writeln!(file, "{}", names.join("\n"))
     })?;
-    report.files.iter().try_for_each(|(name, content)| {
-        write_file(&out.join(name), |file| file.write_all(content.as_bytes()))
-    })
+    for (name, content) in &report.files {
+        write_file(&out.join(name), |file| file.write_all(content.as_bytes()))?;
+    }
+    Ok(())
 }

@@ -4,73 +4,86 @@ use std::collections::BTreeMap;
 use std::fs;
 use std::path::{Path, PathBuf};
 
-use foretest_formats::{self as formats, Format, Names, Text};
-use foretest_model::{Granularity, KillMatrix, Level, Snapshot};
+use foretest_engine::{Events, Options, Project};
+use foretest_formats::{self as formats, InputFormat, Names, Text};
+use foretest_inputs::stored::{self, join_cases};
+use foretest_inputs::{FileOptions, Reader};
+use foretest_model::{Cases, Granularity, KillMatrix, Snapshot, TestLevel};
 use foretest_process::At;
 
-use crate::args::Global;
-use crate::failure::Result;
-use crate::inputs::{Companions, Data, FileArgs};
-use crate::project::{Project, load_kills, load_snapshot};
+use crate::Result;
 
 /// Coverage and kills by the name of their version.
 #[derive(Default)]
-pub(super) struct Versions {
-    pub(super) coverage: BTreeMap<String, Snapshot>,
-    pub(super) kills: BTreeMap<String, KillMatrix>,
+pub(crate) struct Versions {
+    pub(crate) coverage: BTreeMap<String, Snapshot>,
+    pub(crate) kills: BTreeMap<String, KillMatrix>,
+    /// Which rows of any of them are cases.
+    pub(crate) cases: Cases,
 }
 
 impl Versions {
-    /// Empty if `path` is none of the three.
-    pub(super) fn read(global: &Global, path: &Path) -> Result<Self> {
+    /// Empty if `path` is none of the three. A project gives its cases only if `level` needs them.
+    pub(crate) fn read(options: &Options, path: &Path, level: TestLevel) -> Result<Self> {
         let mut versions = Self::default();
         if !path.metadata().at(path)?.is_dir() {
-            versions.add_export(path)?;
+            versions.add_export(path, &options.events)?;
             return Ok(versions);
         }
-        let is_named_by_flags = path.canonicalize().ok() == global.directory.canonicalize().ok();
-        let state = global.state.clone().filter(|_| is_named_by_flags);
+        let is_named_by_flags = path.canonicalize().ok() == options.directory.canonicalize().ok();
+        let state = options.state.clone().filter(|_| is_named_by_flags);
         if state.is_some() || path.join(".foretest").is_dir() {
-            versions.add_project(&Global::open(&Global {
-                directory: path.to_owned(),
-                state,
-                ..global.clone()
-            })?)?;
+            versions.add_project(
+                &Project::open(&Options {
+                    directory: path.to_owned(),
+                    state,
+                    ..options.clone()
+                })?,
+                level,
+            )?;
         }
         if versions.is_empty() {
-            versions.add_lists(path)?;
+            versions.add_lists(path, &options.events)?;
         }
         if versions.is_empty() {
             entries(path)?
                 .iter()
                 .filter(|file| export_stem(file).is_some())
-                .try_for_each(|file| versions.add_export(file))?;
+                .try_for_each(|file| versions.add_export(file, &options.events))?;
         }
         Ok(versions)
     }
 
-    pub(super) fn is_empty(&self) -> bool {
+    pub(crate) fn is_empty(&self) -> bool {
         self.coverage.is_empty() && self.kills.is_empty()
     }
 
-    fn add_project(&mut self, project: &Project) -> Result<()> {
+    fn add_project(&mut self, project: &Project, level: TestLevel) -> Result<()> {
         if !project.store_path().exists() {
             return Ok(());
         }
         let store = project.existing_store()?;
         for name in store.snapshot_names()? {
-            self.coverage
-                .insert(name.clone(), load_snapshot(&store, Some(&name))?.1.snapshot);
+            let stored = stored::snapshot(&store, Some(&name), level, &project.events)?;
+            join_cases(&mut self.cases, &stored.cases);
+            self.coverage.insert(name, stored.rows);
         }
         for name in store.kills_names()? {
-            self.kills
-                .insert(name.clone(), load_kills(&store, Some(&name))?.1.matrix);
+            let stored = stored::kills(&store, Some(&name), level, &project.events)?;
+            join_cases(&mut self.cases, &stored.cases);
+            self.kills.insert(name, stored.rows);
         }
         Ok(())
     }
 
-    fn add_export(&mut self, file: &Path) -> Result<()> {
-        let contents = formats::read_jsonl(Text::open(file)?)?;
+    fn add_export(&mut self, file: &Path, events: &Events) -> Result<()> {
+        let files = FileOptions {
+            format: Some(InputFormat::Jsonl),
+            ..FileOptions::default()
+        };
+        let input = Reader::new(&files, events)?.read(file)?;
+        join_cases(&mut self.cases, &input.cases);
+        let contents = input.into_contents(Granularity::Statement);
         let version = export_stem(file).unwrap_or_default();
         let had_coverage = contents
             .snapshot
@@ -86,7 +99,7 @@ impl Versions {
     }
 
     /// `statement.txt`, `branch.txt`, `method.txt` and `kills.txt`, with any `tests.txt` and `costs.txt`.
-    fn add_lists(&mut self, folder: &Path) -> Result<()> {
+    fn add_lists(&mut self, folder: &Path, events: &Events) -> Result<()> {
         let parts: Vec<_> = Granularity::ALL
             .into_iter()
             .filter_map(|g| Some((g, part(folder, g.as_str())?)))
@@ -94,16 +107,17 @@ impl Versions {
         if parts.is_empty() {
             return Ok(());
         }
-        let mut companions = Companions::read(&FileArgs {
-            input_format: None,
+        let files = FileOptions {
             tests: part(folder, "tests"),
             costs: part(folder, "costs"),
-        })?;
+            ..FileOptions::default()
+        };
+        let mut reader = Reader::new(&files, events)?;
         let mut snapshot = Snapshot::default();
         for (granularity, file) in parts {
-            companions.format = Some(format_of_part(&file)?);
-            let more = companions.coverage(&file, granularity)?;
-            companions
+            reader.format = Some(format_of_part(&file)?);
+            let (more, _) = reader.read(&file)?.into_snapshot(granularity)?;
+            reader
                 .names
                 .get_or_insert_with(|| Names::new(&file, more.test_names()));
             snapshot = if snapshot.tests.is_empty() {
@@ -112,29 +126,19 @@ impl Versions {
                 more.with_granularities_of(snapshot)
             };
         }
-        let costs = companions.costs(&Names::new(folder, snapshot.test_names()), Level::Method)?;
-        snapshot
-            .tests
-            .iter_mut()
-            .zip(costs.into_iter().flatten())
-            .for_each(|(test, cost)| test.seconds = Some(cost));
+        reader.apply_costs(&mut snapshot, folder)?;
         self.coverage.insert(String::new(), snapshot);
         if let Some(file) = part(folder, "kills") {
-            companions.format = Some(format_of_part(&file)?);
-            self.kills.insert(
-                String::new(),
-                companions
-                    .data(&file)
-                    .and_then(|data| Data::into_kills(data, &file))?
-                    .0,
-            );
+            reader.format = Some(format_of_part(&file)?);
+            self.kills
+                .insert(String::new(), reader.read(&file)?.into_kills()?.0);
         }
         Ok(())
     }
 }
 
 /// What is in `folder` and not hidden, in order of name.
-pub(super) fn entries(folder: &Path) -> Result<Vec<PathBuf>> {
+pub(crate) fn entries(folder: &Path) -> Result<Vec<PathBuf>> {
     let entries = fs::read_dir(folder)
         .and_then(Iterator::collect::<std::io::Result<Vec<_>>>)
         .at(folder)?;
@@ -147,7 +151,7 @@ pub(super) fn entries(folder: &Path) -> Result<Vec<PathBuf>> {
 }
 
 /// `1.2` for `1.2.jsonl` and `1.2.kills.jsonl.gz`.
-pub(super) fn export_stem(file: &Path) -> Option<String> {
+pub(crate) fn export_stem(file: &Path) -> Option<String> {
     let name = file.file_name()?.to_string_lossy();
     let stem = name
         .strip_suffix(".gz")
@@ -162,7 +166,16 @@ pub(super) fn export_stem(file: &Path) -> Option<String> {
 }
 
 fn part(folder: &Path, stem: &str) -> Option<PathBuf> {
-    let endings = ["txt", "txt.gz", "csv", "csv.gz", "matrix", "matrix.gz"];
+    let endings = [
+        "txt",
+        "txt.gz",
+        "csv",
+        "csv.gz",
+        "matrix",
+        "matrix.gz",
+        "counts",
+        "counts.gz",
+    ];
     endings
         .iter()
         .map(|ending| folder.join(format!("{stem}.{ending}")))
@@ -170,7 +183,7 @@ fn part(folder: &Path, stem: &str) -> Option<PathBuf> {
 }
 
 /// By the file's ending, so `.txt` is lists, unless it looks too much like a matrix.
-fn format_of_part(file: &Path) -> Result<Format> {
+fn format_of_part(file: &Path) -> Result<InputFormat> {
     let name = file.to_string_lossy();
     if let Some(format) = name
         .trim_end_matches(".gz")
@@ -181,7 +194,7 @@ fn format_of_part(file: &Path) -> Result<Format> {
         return Ok(format);
     }
     let text = Text::open(file)?;
-    match formats::detect(&text) {
+    match InputFormat::of_text(&text) {
         Err(error)
             if text
                 .head()
@@ -189,11 +202,13 @@ fn format_of_part(file: &Path) -> Result<Format> {
                 .any(|line| line.split_whitespace().count() > 2) =>
         {
             Err(formats::Error {
-                cure: "if it is a matrix, give its name the ending .matrix".into(),
+                cure:
+                    "if it is a matrix, give its name the ending .matrix, or .counts for hit counts"
+                        .into(),
                 ..error
             }
             .into())
         }
-        detected => Ok(detected.unwrap_or(Format::Lists)),
+        detected => Ok(detected.unwrap_or(InputFormat::Lists)),
     }
 }

@@ -4,16 +4,16 @@ use std::collections::BTreeSet;
 use std::fs;
 use std::path::{Path, PathBuf};
 
+use foretest_cluster::missing;
 use foretest_model::Shard;
 use foretest_process::At;
+use foretest_system::write_file;
 
-use super::Plan;
-use super::cell::Outcome;
-use crate::failure::{Failure, Result};
-use crate::output::write_file;
-use foretest_cluster::missing;
+use crate::cell::Outcome;
+use crate::{Error, Plan, Result};
 
-pub(crate) fn has_plan(folder: &Path) -> bool {
+/// Whether `folder` is that of a study.
+pub fn has_plan(folder: &Path) -> bool {
     folder.join("plan.json").exists()
 }
 
@@ -26,24 +26,20 @@ fn read_plan(folder: &Path) -> Result<Plan> {
             cell.subject < plan.subjects.len() && cell.strategy < plan.settings.strategies.len()
         })
     };
-    plan.filter(is_sound).ok_or_else(|| {
-        Failure::Input(format!(
-            "{}: it has no plan.json, or a damaged one. Give the --out folders of `study --shard`",
-            folder.display()
-        ))
+    plan.filter(is_sound).ok_or_else(|| Error::NoPlan {
+        folder: folder.to_owned(),
     })
 }
 
 /// Copies the cells of `folders`, of which there is at least one, into `out`. Writes nothing unless all are there.
-pub(crate) fn merge(folders: &[PathBuf], out: &Path) -> Result<Plan> {
+pub fn merge(folders: &[PathBuf], out: &Path) -> Result<Plan> {
     let mut plan = read_plan(&folders[0])?;
     for folder in &folders[1..] {
         if read_plan(folder)?.cells != plan.cells {
-            return Err(Failure::Input(format!(
-                "{} and {} are of different studies: their subjects' data, their settings or their versions of foretest differ",
-                folders[0].display(),
-                folder.display()
-            )));
+            return Err(Error::DifferentStudies {
+                first: folders[0].clone(),
+                other: folder.clone(),
+            });
         }
     }
     let count = plan.shard.take().map_or(1, Shard::count);
@@ -59,7 +55,7 @@ pub(crate) fn merge(folders: &[PathBuf], out: &Path) -> Result<Plan> {
         }
     }
     if !lacking.is_empty() {
-        return Err(missing("study", &Vec::from_iter(lacking), count));
+        return Err(missing("study", &Vec::from_iter(lacking), count).into());
     }
     fs::create_dir_all(out.join("cells")).at(out)?;
     for (from, to) in found {
