@@ -7,7 +7,7 @@ set -eu
 demo="gcc:gcc make:make setsid:util-linux :libc6-dev javac:default-jdk-headless mvn:maven"
 test="$demo g++:g++ gcc-11:gcc-11 autoconf:autoconf automake:automake cmake:cmake meson:meson ninja:ninja-build
       gcovr:gcovr shellcheck:shellcheck git:git curl:curl xz:xz-utils perl:perl less:less chromium:chromium ant:ant
-      parallel:parallel
+      parallel:parallel clang:clang :libclang-rt-dev llvm-cov:llvm
       ccache:ccache pkg-config:pkg-config :libgtest-dev :catch2 :doctest-dev :libcmocka-dev :check"
 subjects="$test autopoint:autopoint m4:m4 bison:bison flex:flex makeinfo:texinfo help2man:help2man
           pkg-config:pkg-config dpkg-source:dpkg-dev :libpcre2-dev :locales-all"

@@ -51,15 +51,33 @@ fn gcov_of_another_release_is_named() {
 }
 
 #[test]
-fn clang_is_named_as_unsupported() {
+fn clang_gives_coverage_and_the_kills_of_gcc() {
+    let (with_gcc, with_clang) = (Project::three_tests(), Project::three_tests());
+    with_clang.write(
+        "Makefile",
+        "tool: src/tool.c\n\tmkdir -p out && cd src && clang -Werror -c tool.c -o ../out/tool.o\n\tclang -o tool out/tool.o\n",
+    );
+    for project in [&with_gcc, &with_clang] {
+        project.foretest(&["mutate", "--sample", "12"]).ok();
+    }
+    assert_eq!(
+        functions(&with_clang.stored(), "tests/two.sh").unwrap(),
+        ["two", "main"]
+    );
+    assert_eq!(with_clang.stored_kills(), with_gcc.stored_kills());
+}
+
+#[test]
+fn unknown_compiler_builds_as_it_is_and_gives_no_coverage() {
     let project = Project::three_tests();
-    let clang = project.outside("clang");
-    std::fs::write(&clang, "#!/bin/sh\nexec gcc \"$@\"\n").unwrap();
-    std::fs::set_permissions(&clang, std::fs::Permissions::from_mode(0o755)).unwrap();
+    let compiler = project.outside("cc");
+    let script = "#!/bin/sh\ncase \"$*\" in *-dM* | *--coverage*) exit 1 ;; esac\nexec /usr/bin/gcc \"$@\"\n";
+    std::fs::write(&compiler, script).unwrap();
+    std::fs::set_permissions(&compiler, std::fs::Permissions::from_mode(0o755)).unwrap();
     project.edit("Makefile", "CC = gcc\n", "");
-    Ran::of(project.command(&["collect"]).env("CC", clang), "")
-        .exits(4)
-        .says("this build uses clang");
+    Ran::of(project.command(&["collect"]).env("CC", compiler), "")
+        .exits(3)
+        .says("no coverage");
 }
 
 #[test]

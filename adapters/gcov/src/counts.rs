@@ -4,29 +4,55 @@
 //! beside the objects instead. Such *strays* can be claimed only by a test that ran alone.
 
 use std::fs;
-use std::os::unix::fs::symlink;
+use std::os::unix::fs::PermissionsExt;
 use std::path::{Path, PathBuf};
 
 use foretest_process::At;
-use foretest_suite::Result;
+use foretest_suite::ProjectResult;
 use foretest_work_copy::remove_folder;
+use walkdir::WalkDir;
 
 const TALLY: &str = "tally";
+const STRAY_TALLY: &str = "stray-tally";
 
+/// A folder for the counts of one test at a time.
 pub(crate) struct Counts {
     folder: PathBuf,
 }
 
-/// How many instrumented processes started, and how many of them ended in order.
+pub(crate) struct CountsFile {
+    pub(crate) counts: PathBuf,
+    /// The .gcno of its object.
+    pub(crate) notes: PathBuf,
+}
+
+/// What runtime.c noted of the instrumented processes.
 #[derive(Default)]
 pub(crate) struct Tally {
     pub(crate) started: usize,
+    /// Those that ended in order.
     pub(crate) ended: usize,
+    /// One of them wrote its counts elsewhere, or could not write them.
+    pub(crate) lost_counts: bool,
+}
+
+impl Tally {
+    pub(crate) fn in_folder(folder: &Path) -> Self {
+        let mut tally = Self::default();
+        for file in [TALLY, STRAY_TALLY].map(|name| folder.join(name)) {
+            let Ok(meta) = file.metadata() else { continue };
+            let signs = fs::read(file).unwrap_or_default();
+            let count = |sign: u8| signs.iter().filter(|&&other| other == sign).count();
+            tally.started += count(b'+');
+            tally.ended += count(b'-');
+            tally.lost_counts |= meta.permissions().mode() & 0o100 != 0;
+        }
+        tally
+    }
 }
 
 impl Counts {
-    /// An empty folder for them.
-    pub(crate) fn new(folder: PathBuf) -> Result<Self> {
+    pub(crate) fn new(folder: PathBuf) -> ProjectResult<Self> {
         remove_folder(&folder)?;
         fs::create_dir_all(&folder).at(&folder)?;
         Ok(Self { folder })
@@ -36,67 +62,71 @@ impl Counts {
         &self.folder
     }
 
-    /// Moves the strays in with this test's own.
-    pub(crate) fn claim_strays(&self, notes: &[PathBuf], stray_tally: &Path) -> Result<()> {
-        let strays = self.folder.join("strays");
-        fs::create_dir_all(&strays).at(&strays)?;
-        for (index, notes) in notes.iter().enumerate() {
-            let stray = notes.with_extension("gcda");
-            if stray.exists() {
-                fs::rename(&stray, strays.join(format!("{index}.gcda"))).at(&stray)?;
-            }
+    /// Moves the strays of these objects in with this test's own.
+    pub(crate) fn claim_strays<'a>(
+        &self,
+        notes: impl Iterator<Item = &'a PathBuf>,
+        stray_tally: &Path,
+    ) -> ProjectResult<()> {
+        for stray in notes
+            .map(|notes| notes.with_extension("gcda"))
+            .filter(|stray| stray.exists())
+        {
+            let claimed = self
+                .folder
+                .join("strays")
+                .join(stray.strip_prefix("/").unwrap_or(&stray));
+            fs::create_dir_all(claimed.with_file_name(""))
+                .and_then(|()| fs::rename(&stray, &claimed))
+                .at(&stray)?;
         }
-        Ok(fs::rename(stray_tally, strays.join(TALLY)).at(stray_tally)?)
+        Ok(fs::rename(stray_tally, self.folder.join(STRAY_TALLY)).at(stray_tally)?)
     }
 
-    pub(crate) fn tally(&self) -> Tally {
-        let signs = [
-            self.folder.join(TALLY),
-            self.folder.join("strays").join(TALLY),
-        ]
-        .map(|file| fs::read(file).unwrap_or_default())
-        .concat();
-        let count = |sign: u8| signs.iter().filter(|&&other| other == sign).count();
-        Tally {
-            started: count(b'+'),
-            ended: count(b'-'),
-        }
-    }
-
-    /// The files that hold counts, each with the .gcno beside it that gcov needs. They may also be of objects
-    /// that the test compiled itself. Those of the `ignored` objects are left out.
-    pub(crate) fn files(&self, notes: &[PathBuf], ignored: &[PathBuf]) -> Result<Vec<PathBuf>> {
-        let notes_of = |file: &Path| match file.strip_prefix(self.folder.join("strays")) {
-            Ok(stray) => notes
-                .get(stray.file_stem()?.to_str()?.parse::<usize>().ok()?)
-                .cloned(),
-            Err(_) => Some(
-                Path::new("/")
-                    .join(file.strip_prefix(&self.folder).ok()?)
-                    .with_extension("gcno"),
-            ),
+    /// The files that hold counts.
+    pub(crate) fn files(&self) -> Vec<CountsFile> {
+        let has_counts = |entry: &walkdir::DirEntry| {
+            entry
+                .path()
+                .extension()
+                .is_some_and(|ending| ending == "gcda")
+                && entry.metadata().is_ok_and(|meta| meta.len() > 0)
         };
-        let mut files = Vec::new();
-        for file in walkdir::WalkDir::new(&self.folder)
+        let strays = self.folder.join("strays");
+        let with_notes = |counts: PathBuf| {
+            let from_root = counts
+                .strip_prefix(&strays)
+                .or(counts.strip_prefix(&self.folder))
+                .ok()?;
+            let notes = Path::new("/").join(from_root).with_extension("gcno");
+            Some(CountsFile { counts, notes })
+        };
+        let entries = WalkDir::new(&self.folder)
             .into_iter()
             .flatten()
-            .map(walkdir::DirEntry::into_path)
+            .filter(has_counts);
+        entries
+            .filter_map(|entry| with_notes(entry.into_path()))
+            .collect()
+    }
+
+    /// Removes the files, and the folders that the last test did not use. The next will probably need the
+    /// others, and making them costs as much as a tiny test.
+    pub(crate) fn clear(&self) -> ProjectResult<()> {
+        let mut last_file = PathBuf::new();
+        for entry in WalkDir::new(&self.folder)
+            .min_depth(1)
+            .contents_first(true)
+            .into_iter()
+            .flatten()
         {
-            let has_counts = file.extension().is_some_and(|ending| ending == "gcda")
-                && file.metadata().is_ok_and(|meta| meta.len() > 0);
-            if let Some(notes) = notes_of(&file)
-                .filter(|notes| has_counts && !ignored.contains(notes) && notes.exists())
-            {
-                symlink(notes, file.with_extension("gcno")).at(&file)?;
-                files.push(file);
+            if !entry.file_type().is_dir() {
+                fs::remove_file(entry.path()).at(entry.path())?;
+                last_file = entry.into_path();
+            } else if !last_file.starts_with(entry.path()) {
+                fs::remove_dir(entry.path()).at(entry.path())?;
             }
         }
-        Ok(files)
-    }
-}
-
-impl Drop for Counts {
-    fn drop(&mut self) {
-        let _ = remove_folder(&self.folder);
+        Ok(())
     }
 }

@@ -1,18 +1,21 @@
 //! The gcov that matches the compiler, and running it.
 
-use std::collections::BTreeSet;
-use std::io::Read;
-use std::path::{Path, PathBuf};
+use std::collections::{BTreeSet, HashMap};
+use std::path::PathBuf;
 
 use foretest_formats::gcov::{Report, parse_reports};
-use foretest_process::{At, Command};
-use foretest_suite::{Error, Result};
+use foretest_process::Command;
+use foretest_suite::{FailedStep, ProjectError, ProjectResult};
+use serde::Deserialize;
+
+use crate::records::Release;
+use crate::report::{ObjectReport, ReportedUnit, SourceUnits};
 
 /// The first gcc whose gcov writes JSON.
 const OLDEST: u32 = 9;
 
 /// Files given to one call, to stay within the system's limit on arguments.
-const BATCH: usize = 400;
+pub(crate) const BATCH: usize = 400;
 
 pub(crate) struct Gcov {
     program: String,
@@ -20,39 +23,46 @@ pub(crate) struct Gcov {
 }
 
 impl Gcov {
-    /// gcov misreads the files of any other gcc release, so the compiler's stamp in `notes` decides.
-    pub(crate) fn matching(notes: &[PathBuf], configured: Option<&str>) -> Result<Self> {
-        let releases: BTreeSet<(u32, u32)> = notes
-            .iter()
-            .map(|file| compiler_release(file))
-            .collect::<Result<_>>()?;
-        let (major, minor) = releases.first().copied().unwrap_or_default();
-        if let Some((other_major, other_minor)) = releases.iter().nth(1) {
-            return Err(Error::Build(format!(
-                "the project was compiled partly by gcc {major}.{minor} and partly by gcc {other_major}.{other_minor}, \
-                 whose coverage cannot be mixed. Set CC and CXX to one release"
-            )));
+    /// gcov misreads the files of any other gcc release, so the compiler's stamp in the notes decides.
+    pub(crate) fn matching(
+        releases: &BTreeSet<Release>,
+        configured: Option<&str>,
+    ) -> ProjectResult<Self> {
+        let release = releases.first().copied().unwrap_or_default();
+        let tool_error = |program: &str, problem| ProjectError::Tool {
+            program: program.into(),
+            problem,
+        };
+        if let Some(other) = releases.iter().nth(1) {
+            let problem = format!(
+                "{release} compiled a part of the project and gcc {other} another, and their coverage cannot be mixed. \
+                 Set CC and CXX to one release"
+            );
+            return Err(tool_error("gcc", problem));
         }
-        if major < OLDEST {
-            return Err(Error::Build(format!(
-                "the project was compiled by gcc {major}.{minor} or by another compiler. foretest needs gcc {OLDEST} or later: set CC"
-            )));
+        if release.major < OLDEST {
+            let problem = format!(
+                "{release} compiled the project. Coverage needs gcc {OLDEST} or later, or clang: set CC"
+            );
+            return Err(tool_error("gcc", problem));
         }
         let candidates = configured.map_or_else(
-            || vec![format!("gcov-{major}"), "gcov".into()],
+            || vec![format!("gcov-{}", release.major), "gcov".into()],
             |program| vec![program.into()],
         );
-        let found: Vec<Self> = candidates.into_iter().filter_map(Self::identify).collect();
-        let seen: String = found
-            .iter()
-            .map(|gcov| format!(", but {} is {}", gcov.program, gcov.version))
-            .collect();
-        found.into_iter().find(|gcov| gcov.version.starts_with(&format!("{major}.{minor}."))).ok_or_else(|| {
-            Error::Build(format!(
-                "the project was compiled by gcc {major}.{minor} and needs the gcov of that release{seen}. \
-                 Install it (apt-get install gcc-{major}), or name it with `gcov` under [c] in foretest.toml"
-            ))
-        })
+        let mut seen = String::new();
+        for gcov in candidates.into_iter().filter_map(Self::identify) {
+            if gcov.version.starts_with(&format!("{release}.")) {
+                return Ok(gcov);
+            }
+            seen += &format!(", but {} is {}", gcov.program, gcov.version);
+        }
+        let problem = format!(
+            "{release} compiled the project, which needs the gcov of that release{seen}. \
+             Install it (apt-get install gcc-{}), or name it with `gcov` under [c] in foretest.toml",
+            release.major
+        );
+        Err(tool_error("gcc", problem))
     }
 
     fn identify(program: String) -> Option<Self> {
@@ -69,42 +79,86 @@ impl Gcov {
     }
 
     /// Hands `each` the report on every one of `files`, which are .gcno or .gcda files.
-    pub(crate) fn read(&self, files: &[PathBuf], mut each: impl FnMut(Report)) -> Result<()> {
+    pub(crate) fn read(
+        &self,
+        files: &[PathBuf],
+        mut each: impl FnMut(ObjectReport),
+    ) -> ProjectResult<()> {
         for batch in files.chunks(BATCH) {
-            let command = Command::new(&self.program)
-                .args(["--branch-probabilities", "--json-format", "--stdout"])
-                .args(batch);
-            let mut finished = command.env("LC_ALL", "C").read()?;
+            let gcov = Command::new(&self.program).args([
+                "--branch-probabilities",
+                "--json-format",
+                "--stdout",
+            ]);
+            let mut finished = gcov.clone().args(batch).env("LC_ALL", "C").read()?;
             let json = std::mem::take(&mut finished.stdout);
             if !finished.succeeded() {
-                return Err(Error::failed_step(
-                    "coverage could not be read",
-                    &Command::new(&self.program),
-                    &finished,
-                ));
+                return Err(
+                    FailedStep::new("coverage could not be read", &gcov, &finished, None).into(),
+                );
             }
-            for report in parse_reports(&String::from_utf8_lossy(&json)) {
-                each(report.map_err(|error| {
-                    Error::Build(format!(
-                        "the JSON of {} is not as expected: {error}",
-                        self.program
-                    ))
-                })?);
+            // Each report is one line.
+            for json in String::from_utf8_lossy(&json).lines() {
+                for report in parse_reports(json) {
+                    let report = report.map_err(|error| ProjectError::Answer {
+                        command: gcov.to_string(),
+                        cause: error.to_string(),
+                    })?;
+                    each(object_report(&report, json));
+                }
             }
         }
         Ok(())
     }
 }
 
-/// After the magic comes the release, backwards: `*22B` is 12.2, its tens counted from `A`.
-fn compiler_release(notes: &Path) -> Result<(u32, u32)> {
-    let mut head = [0; 8];
-    std::fs::File::open(notes)
-        .and_then(|mut file| file.read_exact(&mut head))
-        .at(notes)?;
-    let digit = |place: usize, zero: u8| u32::from(head[place].saturating_sub(zero));
-    Ok(match head[7] {
-        b'A'..=b'Z' => (digit(7, b'A') * 10 + digit(6, b'0'), digit(5, b'0')),
-        _ => (digit(7, b'0'), digit(6, b'0') * 10 + digit(5, b'0')),
-    })
+fn object_report(report: &Report, json: &str) -> ObjectReport {
+    let sources = report.files.iter().map(|source| {
+        let mut units = Vec::new();
+        source.for_each_unit(|granularity, line, name, is_covered| {
+            let name = name.to_owned();
+            units.push(ReportedUnit {
+                granularity,
+                line,
+                name,
+                is_covered,
+            });
+        });
+        SourceUnits {
+            path: report.path_of(source),
+            units,
+        }
+    });
+    ObjectReport {
+        data_file: PathBuf::from(&report.data_file),
+        sources: sources.collect(),
+        demangled: demangled_names(json),
+    }
+}
+
+fn demangled_names(json: &str) -> HashMap<String, String> {
+    #[derive(Deserialize)]
+    struct Object {
+        files: Vec<File>,
+    }
+    #[derive(Deserialize)]
+    struct File {
+        functions: Vec<Function>,
+    }
+    #[derive(Deserialize)]
+    struct Function {
+        name: String,
+        demangled_name: String,
+    }
+    let has_symbols = json.contains("\"_Z") || json.contains("\"_GLOBAL_");
+    let object = has_symbols
+        .then(|| serde_json::from_str::<Object>(json).ok())
+        .flatten();
+    let functions = object
+        .into_iter()
+        .flat_map(|object| object.files)
+        .flat_map(|file| file.functions);
+    functions
+        .map(|function| (function.name, function.demangled_name))
+        .collect()
 }

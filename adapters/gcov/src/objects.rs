@@ -1,121 +1,352 @@
-//! The instrumented objects of a build, and the units in them.
+//! The instrumented objects of a build, the units in them, and which of those a test's counts cover.
+//!
+//! gcov is the reference. It lists the units, and reads the first counts of each object. Later counts are read
+//! by an [`ObjectFlow`], for as long as that agrees with gcov, which is asked again from time to time.
 
-use std::collections::{BTreeSet, HashMap};
-use std::path::PathBuf;
-use std::sync::{Mutex, PoisonError};
+use std::collections::{BTreeMap, BTreeSet, HashMap, HashSet};
+use std::fs;
+use std::os::unix::fs::symlink;
+use std::path::{Path, PathBuf};
+use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering::SeqCst};
+use std::sync::{Mutex, OnceLock, PoisonError};
 
 use foretest_c_build::CProject;
-use foretest_formats::gcov::{Report, SourceReport};
 use foretest_model::{Covered, Granularity, PerGranularity, Unit, UnitId, Units};
-use foretest_suite::{Error, Result};
-use foretest_work_copy::WorkCopy;
+use foretest_process::{At, on_threads};
+use foretest_suite::{Context, ProjectError, ProjectResult};
 
+use crate::counts::CountsFile;
+use crate::flow::{ObjectFlow, UnitLists};
 use crate::gcov::Gcov;
+use crate::llvm_cov::LlvmCov;
+use crate::records::{Notes, Release};
+use crate::report::ObjectReport;
+
+/// With this variable set, gcov reads every test's counts.
+const ALWAYS_GCOV: &str = "FORETEST_ALWAYS_GCOV";
+
+/// Which of an object's counts gcov reads too, by their number from 0.
+const CHECKED: [usize; 4] = [0, 16, 256, 4096];
+
+enum Tool {
+    Gcov(Gcov),
+    LlvmCov(LlvmCov),
+}
+
+impl Tool {
+    fn read(&self, files: &[PathBuf], each: impl FnMut(ObjectReport)) -> ProjectResult<()> {
+        match self {
+            Self::Gcov(gcov) => gcov.read(files, each),
+            Self::LlvmCov(llvm_cov) => llvm_cov.read(files, each),
+        }
+    }
+}
+
+/// An object that holds code under test.
+#[derive(Default)]
+struct Object {
+    flow: OnceLock<Option<ObjectFlow>>,
+    counts_read: AtomicUsize,
+    disagrees_with_gcov: AtomicBool,
+}
 
 pub(crate) struct Objects {
-    pub(crate) gcov: Gcov,
-    /// The .gcno files of the objects that hold code under test.
-    pub(crate) notes: Vec<PathBuf>,
-    /// Those of the build's other objects, which gcov need not read.
-    pub(crate) other_notes: Vec<PathBuf>,
+    tool: Tool,
+    always_gcov: bool,
+    /// By their .gcno files.
+    under_test: BTreeMap<PathBuf, Object>,
+    /// The .gcno files of the build's other objects, whose counts need no reading.
+    others: HashSet<PathBuf>,
     /// A header's code is one set of units, however many objects it is compiled into.
     pub(crate) units: Units,
-    /// What each path in a report stands for: a file under test, or none.
+    /// For each path in a report, the file under test that it names, if any.
     sources: Mutex<HashMap<PathBuf, Option<String>>>,
 }
 
 impl Objects {
     pub(crate) fn find(
         project: &CProject,
-        copy: &WorkCopy,
+        context: Context,
         configured_gcov: Option<&str>,
-    ) -> Result<Self> {
-        let files = walkdir::WalkDir::new(&copy.root)
-            .sort_by_file_name()
-            .into_iter()
-            .flatten()
-            .map(walkdir::DirEntry::into_path);
-        let notes: Vec<PathBuf> = files
-            .filter(|file| file.extension().is_some_and(|ending| ending == "gcno"))
-            .collect();
-        if notes.is_empty() {
-            return Err(Error::Config(
-                "no coverage: the build compiled nothing with gcc's coverage flags. Check that it calls the compiler by name \
-                 (cc, gcc, g++) and not by a path, that it builds inside the project, and that `build` in foretest.toml \
-                 compiles the code under test"
-                    .into(),
-            ));
-        }
-        // Counts from programs that ran during the build or in an interrupted test belong to no test.
-        notes
+    ) -> ProjectResult<Self> {
+        let notes = find_notes(&context.copy.root)?;
+        let releases: BTreeSet<Release> = notes
             .iter()
-            .for_each(|file| drop(std::fs::remove_file(file.with_extension("gcda"))));
-        let gcov = Gcov::matching(&notes, configured_gcov)?;
+            .map(|file| Release::of_file(file))
+            .collect::<ProjectResult<_>>()?;
+        let tool = match LlvmCov::find(&context.copy.scratch, configured_gcov)? {
+            Some(_) if releases.len() > 1 => return Err(mixed_compilers()),
+            Some(llvm_cov) => Tool::LlvmCov(llvm_cov),
+            None => Tool::Gcov(Gcov::matching(&releases, configured_gcov)?),
+        };
         let mut objects = Self {
-            gcov,
-            notes: Vec::new(),
-            other_notes: Vec::new(),
+            tool,
+            always_gcov: std::env::var_os(ALWAYS_GCOV).is_some(),
+            under_test: BTreeMap::new(),
+            others: HashSet::new(),
             units: Units::default(),
             sources: Mutex::default(),
         };
-
         let mut units = PerGranularity::<BTreeSet<Unit>>::default();
-        let mut useful = BTreeSet::new();
-        objects.gcov.read(&notes, |report| {
-            for (file, source) in objects.under_test(project, &report) {
-                useful.insert(PathBuf::from(&report.data_file).with_extension("gcno"));
-                source.for_each_unit(|granularity, line, name, _| {
-                    units[granularity].insert(Unit {
-                        file: file.clone(),
-                        line,
-                        name: name.to_owned(),
-                    });
-                });
+        let shares = notes.chunks(notes.len().div_ceil(context.jobs.max(1)));
+        for listed in on_threads(shares, |share| objects.list_units(project, share)) {
+            for (notes, own_units) in listed? {
+                objects.under_test.insert(notes, Object::default());
+                for (granularity, unit) in own_units {
+                    units[granularity].insert(unit);
+                }
             }
-        })?;
-        if units[Granularity::Statement].is_empty() {
-            return Err(Error::Config(
-                "no coverage: none of the compiled code counts as code under test. Check `sources` under [c] in foretest.toml; \
-                 without it, files and folders named like tests are left out"
-                    .into(),
-            ));
         }
-        (objects.notes, objects.other_notes) =
-            notes.into_iter().partition(|file| useful.contains(file));
+        if units[Granularity::Statement].is_empty() {
+            return Err(ProjectError::Lacking {
+                problem: "no coverage: none of the compiled code counts as code under test".into(),
+                cure: "Check `sources` under [c] in foretest.toml; without it, files and folders named like tests are left out".into(),
+            });
+        }
+        objects.others = notes
+            .into_iter()
+            .filter(|file| !objects.under_test.contains_key(file))
+            .collect();
         objects.units = units.map(|units| Some(units.into_iter().collect()));
         Ok(objects)
     }
 
-    /// The units that these .gcda files show as covered.
-    pub(crate) fn covered(&self, project: &CProject, counts: &[PathBuf]) -> Result<Covered> {
-        let mut covered = PerGranularity::<Vec<UnitId>>::default();
-        self.gcov.read(counts, |report| {
-            for (file, source) in self.under_test(project, &report) {
-                source.for_each_unit(|granularity, line, name, hit| {
-                    if let (true, Some(units)) = (hit, &self.units[granularity]) {
-                        let place = units.binary_search_by(|unit| {
-                            (&unit.file, unit.line, &*unit.name).cmp(&(&file, line, name))
-                        });
-                        covered[granularity].extend(place.map(UnitId::new));
-                    }
+    /// The units under test in each of these .gcno files that has any.
+    fn list_units(
+        &self,
+        project: &CProject,
+        notes: &[PathBuf],
+    ) -> ProjectResult<HashMap<PathBuf, Vec<(Granularity, Unit)>>> {
+        let may_have_some = |file: &&PathBuf| {
+            let read = self
+                .reads_counts_itself()
+                .then(|| Notes::read(file))
+                .flatten();
+            read.is_none_or(|notes| {
+                notes
+                    .sources
+                    .iter()
+                    .any(|path| self.source(project, path).is_some())
+            })
+        };
+        let notes: Vec<PathBuf> = notes.iter().filter(may_have_some).cloned().collect();
+        let mut listed: HashMap<_, Vec<_>> = HashMap::new();
+        self.tool.read(&notes, |report| {
+            for source in report.sources {
+                let Some(file) = self.source(project, &source.path) else {
+                    continue;
+                };
+                let units = source.units.into_iter().map(|unit| {
+                    (
+                        unit.granularity,
+                        Unit {
+                            file: file.clone(),
+                            line: unit.line,
+                            name: unit.name,
+                        },
+                    )
                 });
+                listed
+                    .entry(report.data_file.with_extension("gcno"))
+                    .or_default()
+                    .extend(units);
             }
+        })?;
+        Ok(listed)
+    }
+
+    fn reads_counts_itself(&self) -> bool {
+        matches!(self.tool, Tool::Gcov(_)) && !self.always_gcov
+    }
+
+    /// The .gcno files of the objects that hold code under test.
+    pub(crate) fn notes(&self) -> impl Iterator<Item = &PathBuf> {
+        self.under_test.keys()
+    }
+
+    pub(crate) fn tools(&self) -> Vec<(&'static str, &str)> {
+        match &self.tool {
+            Tool::Gcov(gcov) => vec![("gcc", &gcov.version), ("gcov", &gcov.version)],
+            Tool::LlvmCov(llvm_cov) => vec![("llvm-cov", &llvm_cov.version)],
+        }
+    }
+
+    /// The units that these files show as covered. They may also be of objects that a test compiled itself.
+    pub(crate) fn covered(
+        &self,
+        project: &CProject,
+        files: &[CountsFile],
+    ) -> ProjectResult<Covered> {
+        let mut covered = UnitLists::default();
+        let mut add = |units: UnitLists| {
+            for granularity in Granularity::ALL {
+                covered[granularity].extend(&units[granularity]);
+            }
+        };
+        let mut for_tool = HashMap::new();
+        for file in files
+            .iter()
+            .filter(|file| !self.others.contains(&file.notes))
+        {
+            match self.read_without_gcov(file) {
+                Some(units) => add(units),
+                None if file.notes.exists() => {
+                    symlink(&file.notes, file.counts.with_extension("gcno")).at(&file.counts)?;
+                    for_tool.insert(file.counts.clone(), file);
+                }
+                None => {}
+            }
+        }
+        let counts: Vec<PathBuf> = for_tool.keys().cloned().collect();
+        self.tool.read(&counts, |report| {
+            if let Some(file) = for_tool
+                .get(&report.data_file)
+                .filter(|_| self.reads_counts_itself())
+            {
+                self.check_flow(project, file, &report);
+            }
+            add(self.reported_units(project, &report, true));
         })?;
         Ok(covered.map(Into::into))
     }
 
-    fn under_test<'a>(
+    fn read_without_gcov(&self, file: &CountsFile) -> Option<UnitLists> {
+        let object = self.under_test.get(&file.notes)?;
+        if CHECKED.contains(&object.counts_read.fetch_add(1, SeqCst))
+            || object.disagrees_with_gcov.load(SeqCst)
+        {
+            return None;
+        }
+        object
+            .flow
+            .get()?
+            .as_ref()?
+            .covered(&fs::read(&file.counts).ok()?)
+    }
+
+    /// Compares gcov's report on these counts with what the object's flow makes of them. The first makes the flow.
+    fn check_flow(&self, project: &CProject, file: &CountsFile, report: &ObjectReport) {
+        let Some(object) = self.under_test.get(&file.notes) else {
+            return;
+        };
+        let agrees = |flow: &ObjectFlow| {
+            let same = |ours: UnitLists, only_covered| {
+                let theirs = self.reported_units(project, report, only_covered);
+                let (ours, theirs): (Covered, Covered) =
+                    (ours.map(Into::into), theirs.map(Into::into));
+                ours == theirs
+            };
+            let covered = fs::read(&file.counts)
+                .ok()
+                .and_then(|counts| flow.covered(&counts));
+            covered.is_none_or(|covered| same(covered, true) && same(flow.units(), false))
+        };
+        let distrust = || {
+            tracing::info!(
+                "only gcov reads the counts of {} from now on",
+                file.notes.display()
+            );
+            object.disagrees_with_gcov.store(true, SeqCst);
+        };
+        let make = || {
+            let notes = Notes::read(&file.notes)?;
+            let files: HashMap<&Path, String> = (notes.sources.iter())
+                .filter_map(|path| Some((path.as_path(), self.source(project, path)?)))
+                .collect();
+            let find = |path: &Path, granularity, line, name: &str| {
+                self.unit(files.get(path)?, granularity, line, name)
+            };
+            ObjectFlow::new(&notes, &report.demangled, &find)
+        };
+        if object.disagrees_with_gcov.load(SeqCst) {
+            return;
+        }
+        match object.flow.get() {
+            Some(Some(flow)) if !agrees(flow) => distrust(),
+            Some(_) => {}
+            // Other threads must not use it before it has been checked.
+            None => {
+                if object.flow.get_or_init(|| make().filter(agrees)).is_none() {
+                    distrust();
+                }
+            }
+        }
+    }
+
+    fn reported_units(
         &self,
         project: &CProject,
-        report: &'a Report,
-    ) -> Vec<(String, &'a SourceReport)> {
-        let mut sources = self.sources.lock().unwrap_or_else(PoisonError::into_inner);
-        let named = report.files.iter().filter_map(|source| {
-            let file = sources
-                .entry(report.path_of(source))
-                .or_insert_with_key(|path| project.source(path));
-            Some((file.clone()?, source))
+        report: &ObjectReport,
+        only_covered: bool,
+    ) -> UnitLists {
+        let mut found = UnitLists::default();
+        for source in &report.sources {
+            let Some(file) = self.source(project, &source.path) else {
+                continue;
+            };
+            for unit in source
+                .units
+                .iter()
+                .filter(|unit| unit.is_covered || !only_covered)
+            {
+                found[unit.granularity].extend(self.unit(
+                    &file,
+                    unit.granularity,
+                    unit.line,
+                    &unit.name,
+                ));
+            }
+        }
+        found
+    }
+
+    fn unit(&self, file: &str, granularity: Granularity, line: u32, name: &str) -> Option<UnitId> {
+        let units = self.units[granularity].as_ref()?;
+        let place = units.binary_search_by(|unit| {
+            (&*unit.file, unit.line, &*unit.name).cmp(&(file, line, name))
         });
-        named.collect()
+        place.ok().map(UnitId::new)
+    }
+
+    fn source(&self, project: &CProject, path: &Path) -> Option<String> {
+        let mut sources = self.sources.lock().unwrap_or_else(PoisonError::into_inner);
+        sources
+            .entry(path.to_owned())
+            .or_insert_with(|| project.source(path))
+            .clone()
+    }
+}
+
+fn find_notes(root: &Path) -> ProjectResult<Vec<PathBuf>> {
+    let files = walkdir::WalkDir::new(root)
+        .sort_by_file_name()
+        .into_iter()
+        .flatten();
+    let notes: Vec<PathBuf> = files
+        .map(walkdir::DirEntry::into_path)
+        .filter(|file| file.extension().is_some_and(|ending| ending == "gcno"))
+        .collect();
+    if notes.is_empty() {
+        return Err(ProjectError::Lacking {
+            problem: "no coverage: the build compiled nothing with the coverage flags of gcc or clang".into(),
+            cure: "Check that it uses one of these two, that it calls the compiler by name (cc, gcc, clang) and not by a path, \
+                   that it builds inside the project, and that `build` in foretest.toml compiles the code under test"
+                .into(),
+        });
+    }
+    // Counts from programs that ran during the build or in an interrupted test belong to no test.
+    for file in &notes {
+        let _ = fs::remove_file(file.with_extension("gcda"));
+    }
+    Ok(notes)
+}
+
+pub(crate) fn mixed_compilers() -> ProjectError {
+    ProjectError::Tool {
+        program: "clang".into(),
+        problem:
+            "compiled a part of the project and gcc another, and their coverage cannot be mixed. \
+                  Set both CC and CXX, as in CC=clang CXX=clang++"
+                .into(),
     }
 }

@@ -2,31 +2,43 @@
 
 use std::collections::BTreeMap;
 use std::fs;
-use std::path::PathBuf;
-use std::sync::atomic::{AtomicBool, Ordering::SeqCst};
-use std::sync::{Mutex, PoisonError};
+use std::path::{Path, PathBuf};
+use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering::SeqCst};
+use std::sync::{Mutex, MutexGuard, PoisonError};
 use std::time::Duration;
 
-use foretest_c_build::{CProject, CSettings, Instrumentation, Verdict, c_string};
+use foretest_c_build::{
+    CProject, CSettings, Instrumentation, Verdict, build_unoptimized, c_string,
+};
 use foretest_model::{Coverage, Covered, TestId, Units};
-use foretest_process::At;
-use foretest_suite::{Context, Observer, Result, RunOptions, Suite, TestCase, with_dependencies};
+use foretest_process::{At, shell_quote};
+use foretest_suite::{
+    Context, Observer, ProjectResult, Result, RunOptions, Suite, TestCase, with_dependencies,
+};
+use foretest_work_copy::remove_folder;
 
-use crate::counts::Counts;
-use crate::objects::Objects;
+use crate::counts::{Counts, Tally};
+use crate::llvm_cov::COMPILE_FOLDERS;
+use crate::objects::{Objects, mixed_compilers};
 
-/// libtool links C++ libraries with -nostdlib, which drops gcov's library too.
-const PRELUDE: &str = r#"case " $* " in *" -shared "*" -nostdlib "* | *" -nostdlib "*" -shared "*) set -- "$@" -lgcov ;; esac"#;
-
-/// Warnings that -O0 alone can bring on. Any other still fails a build with -Werror, as it would for the user.
-const WARNINGS_OF_O0: [&str; 6] = [
+/// Warnings that -O0 or the counters alone can bring on. Any other still fails a build with -Werror, as it
+/// would for the user.
+const OUR_WARNINGS: [&str; 9] = [
     "cpp",
     "format-overflow",
     "format-truncation",
-    "maybe-uninitialized",
-    "stringop-overflow",
+    "frame-larger-than=",
     "inline",
+    "larger-than=",
+    "maybe-uninitialized",
+    "stack-usage=",
+    "stringop-overflow",
 ];
+
+/// In the scratch folder.
+const COUNTS: &str = "counts";
+const STRAY_TALLY: &str = "stray-tally";
+const ONE_BY_ONE: &str = "one-by-one";
 
 pub struct GcovSuite {
     project: CProject,
@@ -34,50 +46,104 @@ pub struct GcovSuite {
     scratch: PathBuf,
     /// Set once a test has been seen to clear its environment.
     one_by_one: AtomicBool,
+    /// For each test, whether it is the set-up of another.
+    is_set_up: Vec<bool>,
+    /// Empty folders, of the `folders_made`.
+    spare_counts: Mutex<Vec<Counts>>,
+    folders_made: AtomicUsize,
 }
 
 /// A test that has run, with counts that are its own.
-struct Ran {
+struct Counted {
     counts: Counts,
-    killed: bool,
+    /// It was ended from outside, or a server that its set-up started did part of its work.
+    is_incomplete: bool,
     failed: bool,
+}
+
+fn instrumentation(scratch: &Path) -> Instrumentation {
+    let warnings = OUR_WARNINGS.map(|warning| format!("-Wno-error={warning}"));
+    let compile_folders = shell_quote(&scratch.join(COMPILE_FOLDERS).to_string_lossy());
+    Instrumentation {
+        flags: std::iter::once("--coverage".to_owned())
+            .chain(warnings)
+            .collect(),
+        // The last map wins, and this one leaves every path as it is.
+        optional_flags: vec!["-fprofile-prefix-map==".into()],
+        runtime: format!(
+            "#define FORETEST_STRAY_TALLY {}\n#define FORETEST_COUNTS {}\n{}",
+            c_string(&scratch.join(STRAY_TALLY)),
+            c_string(&scratch.join(COUNTS)),
+            include_str!("runtime.c")
+        ),
+        linker_flags: "--wrap=_exit --wrap=_Exit".into(),
+        prelude: format!(
+            "compile_folders={compile_folders}\n{}",
+            include_str!("prelude.sh")
+        ),
+    }
+}
+
+fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
+    mutex.lock().unwrap_or_else(PoisonError::into_inner)
+}
+
+fn set_ups(test: &TestCase) -> impl Iterator<Item = &TestId> {
+    test.needs.iter().filter(|need| test.after.contains(need))
 }
 
 impl GcovSuite {
     pub fn build(context: Context, settings: &CSettings) -> Result<Self> {
         let scratch = context.copy.scratch.clone();
-        let mut flags = vec!["--coverage".to_owned()];
-        if !settings.keep_optimization {
-            // Optimisation merges lines and drops branches.
-            flags.push("-O0".into());
-            flags.extend(WARNINGS_OF_O0.map(|warning| format!("-Wno-error={warning}")));
+        let project =
+            build_unoptimized(context, settings, &instrumentation(&scratch)).map_err(|error| {
+                let lacks_runtime = ["`llvm_gcda_", "`llvm_gcov_", "`__gcov_init'"]
+                    .iter()
+                    .any(|name| error.to_string().contains(name));
+                if lacks_runtime && scratch.join(COMPILE_FOLDERS).exists() {
+                    mixed_compilers().into()
+                } else {
+                    error
+                }
+            })?;
+        let objects = Objects::find(&project, context, settings.gcov.as_deref())?;
+        remove_folder(&scratch.join(COUNTS))?;
+        let _ = fs::remove_file(scratch.join(STRAY_TALLY));
+        let mut is_set_up = vec![false; project.tests().len()];
+        for set_up in project.tests().iter().flat_map(set_ups) {
+            is_set_up[set_up.index()] = true;
         }
-        let instrumentation = Instrumentation {
-            flags,
-            runtime: format!(
-                "#define FORETEST_STRAY_TALLY {}\n{}",
-                c_string(&scratch.join("stray-tally")),
-                include_str!("runtime.c")
-            ),
-            linker_flags: "--wrap=_exit --wrap=_Exit".into(),
-            prelude: PRELUDE.into(),
-            ..Instrumentation::default()
-        };
-        let project = CProject::build(context, settings, Some(&instrumentation))?;
-        let objects = Objects::find(&project, context.copy, settings.gcov.as_deref())?;
-        let one_by_one = AtomicBool::new(scratch.join("one-by-one").exists());
-        let suite = Self {
+        Ok(Self {
             project,
             objects,
+            one_by_one: AtomicBool::new(scratch.join(ONE_BY_ONE).exists()),
             scratch,
-            one_by_one,
-        };
-        let _ = fs::remove_file(suite.stray_tally());
-        Ok(suite)
+            is_set_up,
+            spare_counts: Mutex::default(),
+            folders_made: AtomicUsize::new(0),
+        })
     }
 
-    fn stray_tally(&self) -> PathBuf {
-        self.scratch.join("stray-tally")
+    /// A set-up keeps its folder, since what it starts may write there later.
+    fn set_up_folder(&self, test: TestId) -> PathBuf {
+        self.scratch
+            .join(COUNTS)
+            .join(format!("set-up-{}", test.index()))
+    }
+
+    fn empty_counts(&self, test: TestId) -> ProjectResult<Counts> {
+        if self.is_set_up[test.index()] {
+            return Counts::new(self.set_up_folder(test));
+        }
+        let spare = lock(&self.spare_counts).pop();
+        let new = || {
+            Counts::new(
+                self.scratch
+                    .join(COUNTS)
+                    .join(self.folders_made.fetch_add(1, SeqCst).to_string()),
+            )
+        };
+        spare.map_or_else(new, Ok)
     }
 
     /// Runs a test. Gives no counts if there are strays that another test may have a share in.
@@ -86,57 +152,73 @@ impl GcovSuite {
         test: TestId,
         timeout: Duration,
         alone: bool,
-    ) -> Result<(Verdict, Option<Ran>)> {
-        let folder = self.scratch.join("counts").join(test.index().to_string());
-        if alone && self.stray_tally().exists() {
-            Counts::new(folder.clone())?.claim_strays(&self.objects.notes, &self.stray_tally())?;
+    ) -> Result<(Verdict, Option<Counted>)> {
+        let stray_tally = self.scratch.join(STRAY_TALLY);
+        let counts = self.empty_counts(test)?;
+        if alone && stray_tally.exists() {
+            counts.claim_strays(self.objects.notes(), &stray_tally)?;
+            counts.clear()?;
         }
-        let counts = Counts::new(folder)?;
         let verdict = self.project.run_test(test, &|command| {
+            // gcov's complaints must not reach a test that compares what it prints.
             command
                 .timeout(timeout)
                 .env("GCOV_PREFIX", counts.prefix())
+                .env("GCOV_ERROR_FILE", "/dev/null")
+                .env_remove("GCOV_EXIT_AT_ERROR")
                 .env_remove("GCOV_PREFIX_STRIP")
         })?;
-        if self.stray_tally().exists() {
+        if stray_tally.exists() {
             if !alone {
+                tracing::info!(
+                    "a test changed its environment, so tests are measured one at a time from now on"
+                );
                 self.one_by_one.store(true, SeqCst);
-                let note = self.scratch.join("one-by-one");
+                let note = self.scratch.join(ONE_BY_ONE);
                 fs::write(&note, "").at(&note)?;
                 return Ok((verdict, None));
             }
-            counts.claim_strays(&self.objects.notes, &self.stray_tally())?;
+            counts.claim_strays(self.objects.notes(), &stray_tally)?;
         }
-        let ran = Ran {
+        let left_a_process = |&set_up: &TestId| {
+            let tally = Tally::in_folder(&self.set_up_folder(set_up));
+            tally.ended < tally.started
+        };
+        let counted = Counted {
             counts,
-            killed: verdict.killed,
+            is_incomplete: verdict.killed
+                || set_ups(&self.tests()[test.index()]).any(left_a_process),
             failed: verdict.end.outcome.is_failure(),
         };
-        Ok((verdict, Some(ran)))
+        Ok((verdict, Some(counted)))
     }
 
-    fn coverage(
-        &self,
-        Ran {
-            counts,
-            killed,
-            failed,
-        }: Ran,
-    ) -> Result<Coverage<Covered>> {
-        let (tally, files) = (
-            counts.tally(),
-            counts.files(&self.objects.notes, &self.objects.other_notes)?,
-        );
+    fn coverage(&self, counted: &Counted) -> ProjectResult<Coverage<Covered>> {
+        let tally = Tally::in_folder(counted.counts.prefix());
+        let files = counted.counts.files();
         let died = tally.ended < tally.started;
         // A passing test may kill a process on purpose; a failing one has probably lost what matters.
-        if killed || (died && (failed || files.is_empty())) {
+        let lost = tally.lost_counts
+            || (died && counted.failed)
+            || (tally.started > 0 && files.is_empty());
+        if counted.is_incomplete || lost {
             return Ok(Coverage::Unknown);
         }
         match self.objects.covered(&self.project, &files) {
             // A process may have died halfway through writing its counts.
             Err(_) if died => Ok(Coverage::Unknown),
+            Ok(covered) if died && covered == Covered::default() => Ok(Coverage::Unknown),
             covered => covered.map(Coverage::Known),
         }
+    }
+
+    fn report(&self, test: TestId, counted: Counted, observer: &dyn Observer) -> Result<()> {
+        let coverage = self.coverage(&counted)?;
+        if !self.is_set_up[test.index()] {
+            counted.counts.clear()?;
+            lock(&self.spare_counts).push(counted.counts);
+        }
+        observer.measured(test, coverage)
     }
 }
 
@@ -150,24 +232,23 @@ impl Suite for GcovSuite {
     }
 
     fn tools(&self) -> BTreeMap<String, String> {
-        ["gcc", "gcov"]
-            .map(|tool| (tool.to_owned(), self.objects.gcov.version.clone()))
-            .into()
+        let mut tools = self.project.tools();
+        for (tool, version) in self.objects.tools() {
+            tools.insert(tool.to_owned(), version.to_owned());
+        }
+        tools
     }
 
     fn run(&self, order: &[TestId], options: &RunOptions, observer: &dyn Observer) -> Result<()> {
         let unclaimed = Mutex::new(Vec::new());
         let run = |test, alone: bool| {
-            let (verdict, ran) = self.run_test(test, options.timeout, alone)?;
-            observer.ended(test, verdict.end).map(|()| ran)
+            let (verdict, counted) = self.run_test(test, options.timeout, alone)?;
+            observer.ended(test, verdict.end).map(|()| counted)
         };
-        let digest = |test, ran: Option<Ran>| match ran {
-            Some(ran) => observer.measured(test, self.coverage(ran)?),
+        let digest = |test, counted: Option<Counted>| match counted {
+            Some(counted) => self.report(test, counted, observer),
             None => {
-                unclaimed
-                    .lock()
-                    .unwrap_or_else(PoisonError::into_inner)
-                    .push(test);
+                lock(&unclaimed).push(test);
                 Ok(())
             }
         };
@@ -179,17 +260,25 @@ impl Suite for GcovSuite {
             digest,
         )?;
 
-        let unclaimed = unclaimed
-            .into_inner()
-            .unwrap_or_else(PoisonError::into_inner);
+        let unclaimed = std::mem::take(&mut *lock(&unclaimed));
         for test in with_dependencies(self.tests(), &unclaimed) {
-            if let (true, (_, Some(ran))) = (
-                unclaimed.contains(&test),
-                self.run_test(test, options.timeout, true)?,
-            ) {
-                observer.measured(test, self.coverage(ran)?)?;
+            let (_, counted) = self.run_test(test, options.timeout, true)?;
+            if let Some(counted) = counted.filter(|_| unclaimed.contains(&test)) {
+                self.report(test, counted, observer)?;
             }
         }
         Ok(())
+    }
+
+    fn parent(&self, case: TestId) -> Option<&str> {
+        self.project.parent(case)
+    }
+
+    fn own_command_is_parallel(&self) -> bool {
+        self.project.own_command_is_parallel()
+    }
+
+    fn own_duration(&self, test: TestId) -> Option<Duration> {
+        self.project.own_duration(test)
     }
 }

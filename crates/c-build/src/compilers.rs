@@ -1,10 +1,10 @@
 //! Adding flags to every compiler call without touching the project's own.
 //!
-//! A folder of small scripts named like the compilers leads PATH. Each passes its arguments on to the
+//! A folder of wrapper scripts named like the compilers leads PATH. Each passes its arguments on to the
 //! real compiler, followed by ours. That works alike for every build system, and for makefiles that set
 //! `CC` or `CFLAGS` themselves.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, HashMap};
 use std::ffi::OsString;
 use std::fs;
 use std::os::unix::fs::PermissionsExt;
@@ -12,13 +12,23 @@ use std::path::{Path, PathBuf};
 use std::sync::LazyLock;
 
 use foretest_process::{At, Command, shell_quote};
-use foretest_suite::{Error, Result, build_step};
+use foretest_suite::{ProjectError, Result, run_step};
 use regex::Regex;
 
 static COMPILER: LazyLock<Regex> = LazyLock::new(|| {
     Regex::new(r"^([\w.-]+-linux(-\w+)?-)?(cc|c\+\+|gcc|g\+\+|clang|clang\+\+)(-?\d[\d.]*)?$")
         .expect("a constant pattern")
 });
+
+/// clang has no specs, so its wrapper tells from the arguments whether the runtime can be linked in.
+/// Where it only compiles, it ignores the linker's inputs.
+const CLANG_LINKS: &str = r#"links=
+for word; do case $word in -?*) ;; *) links=yes ;; esac; done
+case " $* " in
+*" -r "* | *" -m32 "* | *"-header "* | *".h -o "*) links= ;;
+*" -shared "*) ;;
+*" -nostdlib "*) links= ;;
+esac"#;
 
 /// What to add to a project's build.
 #[derive(Clone, Debug, Default)]
@@ -31,7 +41,7 @@ pub struct Instrumentation {
     pub runtime: String,
     /// Given to the linker beside it.
     pub linker_flags: String,
-    /// Shell lines that run before each compiler call, with its arguments.
+    /// Shell lines that run before each compiler call, with its arguments. `$compiler` is `gcc` or `clang`.
     pub prelude: String,
 }
 
@@ -71,9 +81,11 @@ impl Compilers {
             }
         }
         if real.is_empty() {
-            return Err(Error::Build(
-                "no C compiler is on PATH. Install gcc: apt-get install gcc".into(),
-            ));
+            return Err(ProjectError::Tool {
+                program: "gcc".into(),
+                problem: "is not on PATH, nor is clang. Install one: apt-get install gcc".into(),
+            }
+            .into());
         }
         Ok(Self {
             folder: scratch.join("compilers"),
@@ -81,7 +93,7 @@ impl Compilers {
         })
     }
 
-    /// `word` with a compiler's path replaced by that of our script for it.
+    /// `word` with a compiler's path replaced by that of its wrapper.
     pub(crate) fn redirect(&self, word: &str) -> String {
         match named_compiler(word).and_then(|path| Some((path, path.rsplit_once('/')?.1))) {
             Some((path, name)) => word.replacen(
@@ -103,12 +115,12 @@ impl Compilers {
                 .into_iter()
                 .chain(std::env::split_paths(&path)),
         )
-        .map_err(|_| {
-            Error::Config(format!(
-                "{} has a colon, so it cannot go on PATH. Name another folder with --state",
-                bin.display()
-            ))
+        .map_err(|_| ProjectError::File {
+            path: bin.clone(),
+            problem: "it has a colon, so it cannot go on PATH. Name another folder with --state"
+                .into(),
         })?;
+        // A cache would not see the flags that a wrapper adds. Plain builds have no wrappers, and keep theirs.
         let mut variables = vec![("PATH", path), ("CCACHE_DISABLE", "1".into())];
         variables.extend(
             ["CC", "CXX"]
@@ -118,33 +130,69 @@ impl Compilers {
         Ok(variables)
     }
 
-    /// Scripts that change nothing, so that `configure` finds what it would find for the user.
+    /// Wrappers that change nothing, so that `configure` finds what it would find for the user.
     pub(crate) fn pass_through(&self) -> Result<()> {
-        self.write_scripts(|real| format!("exec {} \"$@\"", quote(real)))
+        self.write_wrappers(passing_through)
     }
 
     pub(crate) fn instrument(&self, instrumentation: &Instrumentation) -> Result<()> {
         self.compile_runtime(&instrumentation.runtime)?;
         // A spec adds the runtime only to calls that link, which the arguments alone do not reveal.
-        let specs = self.folder.join("foretest.specs");
         let extra = format!("foretest-runtime.o%s {}", instrumentation.linker_flags);
         write_if_changed(
-            &specs,
+            &self.folder.join("foretest.specs"),
             &format!("*link:\n+ %{{!r:%{{!m32:%{{shared|!nostdlib:{extra}}}}}}}\n"),
         )?;
-        let ours = [
-            format!("-B{}/", self.folder.display()),
-            format!("-specs={}", specs.display()),
-        ];
-        self.write_scripts(|real| {
-            if is_clang(real) {
-                return "echo 'foretest needs gcc, and this build uses clang. Set CC=gcc CXX=g++' >&2; exit 1".into();
+        // One compiler has many names.
+        let mut probed: HashMap<PathBuf, Option<Abilities>> = HashMap::new();
+        self.write_wrappers(|real| {
+            let abilities = probed
+                .entry(real.canonicalize().unwrap_or_else(|_| real.to_owned()))
+                .or_insert_with(|| Abilities::probe(real, &instrumentation.optional_flags));
+            match abilities {
+                Some(abilities) => self.instrumenting(real, abilities, instrumentation),
+                None => passing_through(real),
             }
-            let known = |flag: &&String| Command::new(real).args([flag, "-E", "-xc", "/dev/null"]).run().is_ok_and(|ran| ran.succeeded());
-            let flags = instrumentation.flags.iter().chain(instrumentation.optional_flags.iter().filter(known)).chain(&ours);
-            let flags: Vec<String> = flags.map(|flag| shell_quote(flag)).collect();
-            format!("{}\nexec {} \"$@\" {}", instrumentation.prelude, quote(real), flags.join(" "))
         })
+    }
+
+    fn instrumenting(
+        &self,
+        real: &Path,
+        abilities: &Abilities,
+        instrumentation: &Instrumentation,
+    ) -> String {
+        let mut flags = [&instrumentation.flags[..], &abilities.known_flags].concat();
+        let (family, linking) = match abilities.family {
+            Family::Gcc => {
+                flags.push(format!("-B{}/", self.folder.display()));
+                flags.push(format!(
+                    "-specs={}",
+                    self.folder.join("foretest.specs").display()
+                ));
+                ("gcc", String::new())
+            }
+            Family::Clang => {
+                flags.extend(
+                    ["-Qunused-arguments", "-Wno-unknown-warning-option"].map(String::from),
+                );
+                let runtime = quote(&self.folder.join("foretest-runtime.o"));
+                let linker_flags = instrumentation.linker_flags.split_whitespace();
+                let linker_flags: String = linker_flags
+                    .map(|flag| format!(" -Xlinker {flag}"))
+                    .collect();
+                let add =
+                    format!("[ -z \"$links\" ] || set -- \"$@\" -Xlinker {runtime}{linker_flags}");
+                ("clang", format!("{CLANG_LINKS}\n{add}\n"))
+            }
+        };
+        let flags: Vec<String> = flags.iter().map(|flag| shell_quote(flag)).collect();
+        format!(
+            "compiler={family}\n{}\n{linking}{} {}",
+            instrumentation.prelude,
+            passing_through(real),
+            flags.join(" ")
+        )
     }
 
     fn compile_runtime(&self, source: &str) -> Result<()> {
@@ -153,22 +201,22 @@ impl Compilers {
             self.folder.join("foretest-runtime.o"),
         );
         if write_if_changed(&file, source)? || !object.exists() {
-            let compiler = self
-                .real
-                .get("gcc")
-                .or(self.real.get("cc"))
+            let compiler = ["gcc", "cc", "clang"]
+                .into_iter()
+                .find_map(|name| self.real.get(name))
                 .or(self.real.values().next_back());
             let compile = Command::new(compiler.map_or(Path::new("gcc"), |path| path))
                 .args(["-xc", "-O1", "-fPIC", "-c"]);
-            build_step(
+            run_step(
                 "the C compiler does not work",
                 &compile.arg(&file).arg("-o").arg(&object),
+                &self.folder.join("runtime.log"),
             )?;
         }
         Ok(())
     }
 
-    fn write_scripts(&self, body: impl Fn(&Path) -> String) -> Result<()> {
+    fn write_wrappers(&self, mut body: impl FnMut(&Path) -> String) -> Result<()> {
         for (name, real) in &self.real {
             let script = self.folder.join("bin").join(name);
             if write_if_changed(&script, &format!("#!/bin/sh\n{}\n", body(real)))? {
@@ -202,11 +250,57 @@ pub fn c_string(path: &Path) -> String {
     format!("\"{bytes}\"")
 }
 
-fn is_clang(compiler: &Path) -> bool {
-    let target = compiler.canonicalize().unwrap_or_default();
-    target
-        .file_name()
-        .is_some_and(|name| name.to_string_lossy().contains("clang"))
+#[derive(Clone, Copy)]
+enum Family {
+    Gcc,
+    Clang,
+}
+
+struct Abilities {
+    family: Family,
+    known_flags: Vec<String>,
+}
+
+impl Abilities {
+    /// `None` for a compiler that is neither gcc nor clang, whatever its name.
+    fn probe(compiler: &Path, optional_flags: &[String]) -> Option<Self> {
+        let macros = |flags: &[String]| {
+            let command = Command::new(compiler).args(flags);
+            let finished = command
+                .args(["-dM", "-E", "-xc", "/dev/null"])
+                .read()
+                .ok()?;
+            finished.succeeded().then(|| finished.stdout_text())
+        };
+        let (macros, known_flags) = match macros(optional_flags) {
+            Some(macros) => (macros, optional_flags.to_vec()),
+            None => {
+                let is_known = |flag: &&String| {
+                    optional_flags.len() > 1 && macros(std::slice::from_ref(flag)).is_some()
+                };
+                (
+                    macros(&[])?,
+                    optional_flags.iter().filter(is_known).cloned().collect(),
+                )
+            }
+        };
+        let defines = |name: &str| macros.contains(&format!("#define {name} "));
+        let family = if defines("__clang__") {
+            Family::Clang
+        } else if defines("__GNUC__") && !defines("__TINYC__") {
+            Family::Gcc
+        } else {
+            return None;
+        };
+        Some(Self {
+            family,
+            known_flags,
+        })
+    }
+}
+
+fn passing_through(real: &Path) -> String {
+    format!("exec {} \"$@\"", quote(real))
 }
 
 fn quote(path: &Path) -> String {

@@ -24,6 +24,7 @@ mod sources;
 mod systems;
 mod tap;
 mod test_command;
+mod unoptimized;
 
 pub use compilers::{Instrumentation, c_string};
 pub use detection::{Detected, build_system_titles, find_root};
@@ -34,3 +35,4 @@ pub use released::{Attempt, BuildSystem};
 pub use settings::{CSettings, words};
 pub use sources::is_included;
 pub use test_command::{AdjustCommand, Verdict};
+pub use unoptimized::build_unoptimized;
