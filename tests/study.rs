@@ -169,7 +169,7 @@ fn project_exports_and_study_file_give_versions_singly_and_pooled() {
 }
 
 /// Loads a page in Chromium at a laptop's width, and returns what `script` makes of its document `d`.
-fn in_browser(project: &Project, page: &str, script: &str) -> String {
+pub(crate) fn in_browser(project: &Project, page: &str, script: &str) -> String {
     let frame = format!(
         "<iframe src='{page}' width=1280 height=800 onload='const d = this.contentDocument; document.title = {script}'></iframe>"
     );

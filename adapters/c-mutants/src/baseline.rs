@@ -1,197 +1,157 @@
-//! The tests on the original under the mutants' limits: which may judge, and how long each may take.
+//! The tests on the original under the mutants' limits: which take part, what they do, and how long they take.
 
 use std::collections::HashMap;
-use std::sync::{Mutex, PoisonError};
 use std::time::{Duration, Instant};
 
-use foretest_model::{Outcome, TestId};
-use foretest_suite::{Error, MutationRequest, Progress, Result};
+use foretest_model::TestId;
+use foretest_suite::{
+    MutationOptions, MutationRequest, Oracle, Progress, ProjectError, ProjectResult, name_some,
+};
 
-use crate::mutation::Mutation;
-use crate::worker::{Allowance, Worker, share};
+use crate::schema::ORIGINAL;
+use crate::tester::{MatrixTest, Tester, Usual};
+use crate::worker::{TestRun, Worker, on_each, share};
 
 /// A quick suite is repeated this often, or for this long, to find its flaky tests.
 const MOST_ROUNDS: usize = 8;
 const REPEAT_FOR: Duration = Duration::from_secs(1);
 
-/// A test that judges mutants, as the snapshot and as the workers number it.
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub(crate) struct Judge {
-    pub(crate) in_snapshot: TestId,
-    pub(crate) in_suite: TestId,
-}
-
-pub(crate) struct Baseline<'a> {
-    pub(crate) judges: Vec<Judge>,
-    /// The longest that each judge took, on the processor and on the clock.
-    times: HashMap<TestId, (Duration, Duration)>,
+/// Runs each test on two workers at once, which shows whether it needs something that only one can have.
+pub(crate) fn measure<'a>(
+    workers: &mut [Worker],
     request: &'a MutationRequest<'a>,
-    pub(crate) progress: &'a dyn Progress,
-    /// Judges that turned out flaky after the rounds on the original.
-    dismissed: Mutex<Vec<Judge>>,
+    options: &'a MutationOptions,
+    progress: &'a dyn Progress,
+) -> ProjectResult<Tester<'a>> {
+    let mut tester = Tester::new(request, options, progress);
+    let mut tests = candidates(&workers[0], request, options, progress);
+    progress.stage(
+        "Running the tests on the original, under the mutants' limits",
+        Some(tests.len()),
+    );
+    let pair_size = workers.len().min(2);
+    let mut pairs: Vec<&mut [Worker]> = workers.chunks_exact_mut(pair_size).collect();
+    let (started, mut dropped) = (Instant::now(), Vec::new());
+    for round in 0.. {
+        let is_last = round + 1 >= MOST_ROUNDS || started.elapsed() >= REPEAT_FOR;
+        if is_last && options.oracle == Oracle::Output {
+            // So that a test that prints the time shows it.
+            std::thread::sleep(REPEAT_FOR.saturating_sub(started.elapsed()));
+        } else if round > 0 && started.elapsed() >= REPEAT_FOR {
+            break;
+        }
+        let results = share(&mut pairs, &tests, |pair, &test| {
+            let usual = try_on_original(&tester, pair, test)?;
+            if round == 0 {
+                progress.step(tester.name(test));
+            }
+            Ok(usual)
+        })?;
+        for (test, usual) in std::mem::take(&mut tests).into_iter().zip(results) {
+            match usual {
+                Some(usual) => {
+                    tester.usual.insert(test.in_suite, usual);
+                    tests.push(test);
+                }
+                None => dropped.push(tester.name(test)),
+            }
+        }
+        if is_last {
+            break;
+        }
+    }
+    dropped.sort_unstable();
+    warn_of_dropped(&dropped, options.oracle, progress);
+    if tests.is_empty() {
+        return Err(ProjectError::Lacking {
+            problem: "no test passes steadily on the original, so none can judge a mutant".into(),
+            cure: "`foretest run` shows why tests fail".into(),
+        });
+    }
+    tester.tests = tests;
+    Ok(tester)
 }
 
-impl<'a> Baseline<'a> {
-    pub(crate) fn measure(
-        workers: &mut [Worker],
-        request: &'a MutationRequest<'a>,
-        progress: &'a dyn Progress,
-    ) -> Result<Self> {
-        let (tests, ids) = (&request.snapshot.tests, workers[0].test_ids());
-        let passed = tests
-            .iter()
-            .enumerate()
-            .filter(|(_, test)| test.outcome == Some(Outcome::Passed));
-        let judges = passed.filter_map(|(index, test)| {
-            Some(Judge {
-                in_snapshot: TestId::new(index),
-                in_suite: *ids.get(&*test.name)?,
-            })
-        });
-        let mut baseline = Self {
-            judges: judges.collect(),
-            times: HashMap::new(),
-            request,
-            progress,
-            dismissed: Mutex::default(),
-        };
-        progress.stage(
-            "Running the tests on the original, under the mutants' limits",
-            Some(baseline.judges.len()),
-        );
-        let name = |judge: &Judge| &*tests[judge.in_snapshot.index()].name;
-        let (started, mut dropped) = (Instant::now(), Vec::new());
-        for round in
-            (0..MOST_ROUNDS).take_while(|&round| round == 0 || started.elapsed() < REPEAT_FOR)
-        {
-            let verdicts = share(workers, &baseline.judges, |worker, judge| {
-                let verdict = worker.run(judge.in_suite, 0, |_| baseline.unhurried())?;
-                (round == 0).then(|| progress.step(name(judge)));
-                worker.check_room().map(|()| verdict)
-            })?;
-            for (judge, verdict) in std::mem::take(&mut baseline.judges)
-                .into_iter()
-                .zip(verdicts)
-            {
-                let (cpu, clock) = baseline.times.entry(judge.in_suite).or_default();
-                (*cpu, *clock) = (
-                    verdict.cpu.max(*cpu),
-                    Duration::from_secs_f64(verdict.end.seconds).max(*clock),
-                );
-                if verdict.end.outcome == Outcome::Passed {
-                    &mut baseline.judges
-                } else {
-                    &mut dropped
-                }
-                .push(judge);
-            }
+/// The tests whose outcome in the snapshot admits them, in the order in which they are tried.
+fn candidates(
+    worker: &Worker,
+    request: &MutationRequest,
+    options: &MutationOptions,
+    progress: &dyn Progress,
+) -> Vec<MatrixTest> {
+    let in_suite: HashMap<&str, TestId> = worker.test_ids();
+    let (mut tests, mut missing) = (Vec::new(), Vec::new());
+    for in_snapshot in options.tests_taking_part(request.snapshot) {
+        let name = request.snapshot.tests[in_snapshot.index()].name.as_str();
+        match in_suite.get(name) {
+            Some(&in_suite) => tests.push(MatrixTest {
+                in_snapshot,
+                in_suite,
+            }),
+            None => missing.push(name),
         }
-        let advice = "They are flaky, need another test's leavings, write outside the project and TMPDIR, or need more than \
-                      `mutant-memory-mb`, `mutant-file-size-mb` or `mutant-processes` under [c] allow";
-        if !dropped.is_empty() {
-            let names: Vec<&str> = dropped.iter().map(name).collect();
-            progress.warn(&format!(
-                "these tests take no part, as they did not always pass on the original: {}. {advice}",
-                names.join(", ")
-            ));
-        }
-        if baseline.judges.is_empty() {
-            return Err(Error::Config(
-                "no test passes on the original, so none can judge a mutant".into(),
-            ));
-        }
-        Ok(baseline)
     }
-
-    fn name(&self, judge: Judge) -> &str {
-        &self.request.snapshot.tests[judge.in_snapshot.index()].name
-    }
-
-    /// Of tests that failed in a joint build, those that pass in the worker's original. The others are dismissed.
-    pub(crate) fn still_passing(&self, worker: &Worker, judges: &[Judge]) -> Result<Vec<Judge>> {
-        let failing = self.killers(worker, judges, 0)?;
-        let (flaky, steady): (Vec<Judge>, _) = judges
-            .iter()
-            .partition(|judge| failing.contains(&judge.in_snapshot));
-        flaky.into_iter().for_each(|judge| self.dismiss(judge));
-        for &judge in &steady {
-            let name = self.name(judge);
-            self.progress.note(&format!(
-                "  {name} fails in a build of many mutants, so each is built alone for it"
-            ));
-        }
-        Ok(steady)
-    }
-
-    pub(crate) fn dismiss(&self, judge: Judge) {
-        self.progress.warn(&format!(
-            "{} is flaky, and takes no further part",
-            self.name(judge)
+    if !missing.is_empty() {
+        progress.warn(&format!(
+            "these tests take no part, as the build for mutants does not list them: {}",
+            name_some(&missing)
         ));
-        self.dismissed
-            .lock()
-            .unwrap_or_else(PoisonError::into_inner)
-            .push(judge);
     }
+    tests
+}
 
-    pub(crate) fn unhurried(&self) -> Allowance {
-        Allowance {
-            cpu: None,
-            clock: self.request.timeout,
-        }
-    }
-
-    /// Processor time catches endless loops early, however busy the machine; the clock catches waiting.
-    fn allowance(&self, test: TestId) -> Allowance {
-        self.times
-            .get(&test)
-            .map_or(self.unhurried(), |&(cpu, clock)| {
-                let cpu = cpu * 5 + Duration::from_millis(250);
-                Allowance {
-                    cpu: Some(cpu),
-                    clock: clock * 3 + cpu * 4 + Duration::from_secs(2),
-                }
-            })
-    }
-
-    /// A mutation's killers among `judges` in a build of its own, or `None` if it does not build.
-    pub(crate) fn alone(
-        &self,
-        worker: &mut Worker,
-        mutation: &Mutation,
-        judges: &[Judge],
-    ) -> Result<Option<Vec<TestId>>> {
-        let failure = worker.install(&[(&mutation.source.path, mutation.text())], 0)?;
-        failure
-            .is_none()
-            .then(|| self.killers(worker, judges, 0))
-            .transpose()
-    }
-
-    /// Those of `judges` that fail, crash or time out with the switch at `active`.
-    pub(crate) fn killers(
-        &self,
-        worker: &Worker,
-        judges: &[Judge],
-        active: i32,
-    ) -> Result<Vec<TestId>> {
-        let dismissed = self
-            .dismissed
-            .lock()
-            .unwrap_or_else(PoisonError::into_inner)
-            .clone();
-        let mut killers = Vec::new();
-        for judge in judges.iter().filter(|judge| !dismissed.contains(judge)) {
-            if worker
-                .run(judge.in_suite, active, |test| self.allowance(test))?
-                .end
-                .outcome
-                .is_failure()
-            {
-                worker.check_room()?;
-                killers.push(judge.in_snapshot);
+/// What is known of the test after one more round, or `None` if it is not steady.
+fn try_on_original(
+    tester: &Tester,
+    pair: &mut [Worker],
+    test: MatrixTest,
+) -> ProjectResult<Option<Usual>> {
+    let mut run_on_both = |alone: bool| {
+        on_each(&mut *pair, |worker| {
+            let run = tester.run_unhurried(worker, test, ORIGINAL, alone)?;
+            worker.check_room().map(|()| run)
+        })
+    };
+    let earlier = tester.usual.get(&test.in_suite).copied();
+    let steady = |runs: &[TestRun]| {
+        let mut usual = earlier.unwrap_or(Usual {
+            output: runs[0].output,
+            ..Usual::default()
+        });
+        for run in runs {
+            if !tester.options.oracle.admits(Some(run.outcome)) || run.output != usual.output {
+                return None;
             }
+            usual.cpu = usual.cpu.max(run.cpu);
+            usual.clock = usual.clock.max(run.clock);
         }
-        Ok(killers)
+        Some(usual)
+    };
+    let runs = run_on_both(false)?;
+    let usual = steady(&runs);
+    if usual.is_some() || !runs.iter().any(|run| run.ran_concurrently) {
+        return Ok(usual);
     }
+    let mut runs = run_on_both(true)?;
+    if steady(&runs).is_some() {
+        runs.extend(run_on_both(true)?);
+    }
+    Ok(steady(&runs).inspect(|_| tester.mark_clashing(test)))
+}
+
+fn warn_of_dropped(names: &[&str], oracle: Oracle, progress: &dyn Progress) {
+    if names.is_empty() {
+        return;
+    }
+    let names = name_some(names);
+    progress.warn(&match oracle {
+        Oracle::Exit => format!(
+            "these tests take no part, as they did not always pass on the original: {names}. They are flaky, need files that \
+             another test leaves, write outside the project and TMPDIR, or need more than `mutant-memory-mb`, \
+             `mutant-file-size-mb` or `mutant-processes` under [c] allow"
+        ),
+        Oracle::Output => format!(
+            "these tests take no part, as their exit code, output or files vary on the original, or they run out of time: {names}"
+        ),
+    });
 }

@@ -5,10 +5,11 @@ use std::ops::Range;
 use std::path::Path;
 use std::sync::Arc;
 
-use foretest_model::{Granularity, Mutant, MutantStatus, Snapshot, TestId};
+use foretest_model::{Granularity, Mutant, MutantStatus, Snapshot, SourceEdit};
 use foretest_process::At;
-use foretest_suite::Result;
+use foretest_suite::{MutantScope, ProjectResult};
 
+use crate::display::Shown;
 use crate::probes::Probe;
 
 /// A source file as bytes, so that its encoding does not matter.
@@ -28,6 +29,7 @@ pub(crate) struct Mutation {
     /// The braces of its function.
     pub(crate) body: Range<usize>,
     pub(crate) probe: Probe,
+    pub(crate) shown: Shown,
 }
 
 pub(crate) type Edit = (Range<usize>, String);
@@ -51,49 +53,54 @@ impl Mutation {
         edited(&self.source.text, 0..self.source.text.len(), &self.edits)
     }
 
-    /// `killers` is `None` if it did not build.
-    pub(crate) fn settle(&self, killers: Option<Vec<TestId>>) -> Mutant {
-        let status = match &killers {
-            None => MutantStatus::NotBuilt,
-            Some(killers) if killers.is_empty() => MutantStatus::Survived,
-            Some(_) => MutantStatus::Killed,
-        };
-        let (id, file, operator) = (
-            self.id.clone(),
-            self.source.path.clone(),
-            self.operator.to_owned(),
-        );
+    /// The one file that it changes.
+    pub(crate) fn files(&self) -> BTreeMap<String, Vec<u8>> {
+        [(self.source.path.clone(), self.text())].into()
+    }
+
+    pub(crate) fn source_edit(&self) -> SourceEdit {
+        SourceEdit::in_text(
+            &self.source.text,
+            self.shown.range.clone(),
+            self.shown.mutated.clone(),
+        )
+    }
+
+    /// The mutant before any test has run.
+    pub(crate) fn unsettled(&self) -> Mutant {
         Mutant {
-            id,
-            file,
+            id: self.id.clone(),
+            file: self.source.path.clone(),
             line: self.line,
-            operator,
-            status,
-            killers: killers.unwrap_or_default(),
+            operator: self.operator.to_owned(),
+            status: MutantStatus::Survived,
+            killers: Vec::new(),
         }
     }
 }
 
-/// Every mutation of the C code that has statements in `snapshot`, covered or not. So code that the
+/// The mutations of the C code that has statements in `snapshot`, covered or not. So code that the
 /// preprocessor leaves out is not mutated.
-pub(crate) fn all_mutations(root: &Path, snapshot: &Snapshot) -> Result<Vec<Mutation>> {
+pub(crate) fn mutations_in_scope(
+    root: &Path,
+    snapshot: &Snapshot,
+    scope: &MutantScope,
+) -> ProjectResult<Vec<Mutation>> {
     let mut lines: BTreeMap<&str, Vec<u32>> = BTreeMap::new();
     for unit in snapshot.units[Granularity::Statement].iter().flatten() {
         lines.entry(&unit.file).or_default().push(unit.line);
     }
+    // C++ is measured, but not mutated.
+    lines.retain(|path, _| (path.ends_with(".c") || path.ends_with(".h")) && scope.has_file(path));
     let mut mutations = Vec::new();
-    for (path, lines) in lines
-        .into_iter()
-        .filter(|(path, _)| path.ends_with(".c") || path.ends_with(".h"))
-    {
+    for (path, lines) in lines {
         let text = std::fs::read(root.join(path)).at(root.join(path))?;
-        mutations.extend(crate::operators::mutations(
-            &Arc::new(Source {
-                path: path.to_owned(),
-                text,
-            }),
-            &lines,
-        ));
+        let source = Arc::new(Source {
+            path: path.to_owned(),
+            text,
+        });
+        let all = crate::operators::mutations(&source, &lines).into_iter();
+        mutations.extend(all.filter(|mutation| scope.has(&mutation.id, path, mutation.line)));
     }
     Ok(mutations)
 }

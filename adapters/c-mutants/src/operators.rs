@@ -6,6 +6,7 @@ use std::sync::Arc;
 use foretest_c_syntax::Parsed;
 use tree_sitter::Node;
 
+use crate::display::Shown;
 use crate::mutation::{Edit, Mutation, Source};
 use crate::probes::{Probe, enclosing_statement};
 
@@ -39,6 +40,7 @@ pub(crate) struct Change<'tree> {
     /// The new token, or a word for what is done.
     pub(crate) label: String,
     edits: Vec<Edit>,
+    shown: Shown,
 }
 
 /// The mutations of statements that have one of the ascending `lines`, in the order of the source.
@@ -100,8 +102,10 @@ fn changes<'tree>(node: Node<'tree>, text: &[u8]) -> Vec<Change<'tree>> {
         | "while_statement"
         | "do_statement"
         | "for_statement"
-        | "conditional_expression" => negation(node),
-        "binary_expression" | "assignment_expression" | "update_expression" => replacements(node),
+        | "conditional_expression" => negation(node, text),
+        "binary_expression" | "assignment_expression" | "update_expression" => {
+            replacements(node, text)
+        }
         "number_literal" => constants(node, text),
         _ => Vec::new(),
     }
@@ -120,11 +124,12 @@ fn deletion<'tree>(statement: Node<'tree>, text: &[u8]) -> Vec<Change<'tree>> {
         at: statement,
         operator: "deletion",
         label: ";".into(),
+        shown: Shown::deletion(statement),
         edits,
     }]
 }
 
-fn negation(decision: Node) -> Vec<Change> {
+fn negation<'tree>(decision: Node<'tree>, text: &[u8]) -> Vec<Change<'tree>> {
     let change = |condition: Node<'_>| {
         vec![
             insertion(condition.start_byte(), "(!("),
@@ -138,12 +143,13 @@ fn negation(decision: Node) -> Vec<Change> {
             operator: "unary",
             label: "!".into(),
             edits: change(at),
+            shown: Shown::negation(at, text),
         })
         .into_iter()
         .collect()
 }
 
-fn replacements(expression: Node) -> Vec<Change> {
+fn replacements<'tree>(expression: Node<'tree>, text: &[u8]) -> Vec<Change<'tree>> {
     let Some(token) = expression.child_by_field_name("operator") else {
         return Vec::new();
     };
@@ -167,6 +173,7 @@ fn replacements(expression: Node) -> Vec<Change> {
             at: token,
             operator,
             label: (*other).to_owned(),
+            shown: Shown::operator(expression, token, other, text),
             edits,
         }
     };
@@ -200,7 +207,12 @@ fn constants<'tree>(literal: Node<'tree>, text: &[u8]) -> Vec<Change<'tree>> {
     others.dedup();
     let change = |other: i128| {
         let label = format!("{}{suffix}", if sign == "-" { -other } else { other });
+        let written = match sign.is_empty() || other >= 0 {
+            true => format!("{sign}{other}{suffix}"),
+            false => format!("{sign}({other}{suffix})"),
+        };
         Change {
+            shown: Shown::constant(literal, &written, text),
             at: literal,
             operator: "constant",
             label,
@@ -235,6 +247,7 @@ impl Change<'_> {
             body: body.byte_range(),
             probe: Probe::of(&self, is_in_doubt, &source.text),
             edits: self.edits,
+            shown: self.shown,
         }
     }
 }
@@ -281,6 +294,34 @@ mod tests {
     #[test]
     fn new_operator_keeps_the_old_operands() {
         assert!(mutated("a - b * a;", "arithmetic").contains(&"a-((b)+(a));".to_owned()));
+    }
+
+    #[test]
+    fn change_is_shown_with_just_the_parentheses_that_it_needs() {
+        let text = "int f(int a) {\nif (a + 1 - a * 2 < 3) a++;\n}\n";
+        let source = Arc::new(Source {
+            path: "f.c".into(),
+            text: text.into(),
+        });
+        let shown: Vec<String> = (mutations(&source, &[1, 2])
+            .iter()
+            .map(Mutation::source_edit))
+        .map(|edit| format!("{} => {}", edit.original, edit.mutated))
+        .collect();
+        for expected in [
+            "a + 1 - a * 2 < 3 => !(a + 1 - a * 2 < 3)",
+            "a + 1 - a * 2 < 3 => a + 1 - a * 2 <= 3",
+            "a + 1 - a * 2 => (a + 1) / (a * 2)",
+            "a * 2 => (a + 2)",
+            "a * 2 => a * -1",
+            "a++; => ;",
+            "a++ => a--",
+        ] {
+            assert!(
+                shown.iter().any(|one| one == expected),
+                "{expected} in {shown:?}"
+            );
+        }
     }
 
     #[test]

@@ -11,6 +11,9 @@ use tree_sitter::Node;
 use crate::mutation::Edit;
 use crate::operators::{Change, insertion};
 
+/// A probe by value also notes that it was executed, this far after its mutant's number.
+pub(crate) const EXECUTED: usize = 2000;
+
 /// Where the change is reached.
 #[derive(Clone)]
 pub(crate) enum Reach {
@@ -173,7 +176,11 @@ pub(crate) fn probe_edits(body: usize, probes: &[(usize, &Probe)], by_value: boo
                 infections
                     .entry(infection.token.start)
                     .or_insert((infection, String::new()))
-                    .1 += &format!("if ({}) {note}; ", infection.differs);
+                    .1 += &format!(
+                    "__foretest_reached[{}] = 1; if ({}) {note}; ",
+                    EXECUTED + number,
+                    infection.differs
+                );
             }
             (_, Reach::Entry) => wrap(
                 body + 1..body + 1,

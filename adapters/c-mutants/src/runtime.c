@@ -1,7 +1,7 @@
 /* Linked into every program and library of a mutant's build.
  *
  * The switch is a file, which works where a harness clears the environment: an int that names the
- * active mutant, then a byte for each mutant that its probe sets.
+ * active mutant, then the bytes that the probes set.
  */
 #define _GNU_SOURCE
 #include <errno.h>

@@ -9,7 +9,8 @@ use std::ops::Range;
 use crate::mutation::{Mutation, edited};
 use crate::probes::probe_edits;
 
-/// The switch's value that runs the probes. 0 runs the original, and n the mutant with that number.
+/// The switch's values that run the original and the probes. Any other runs the mutant with that number.
+pub(crate) const ORIGINAL: i32 = 0;
 pub(crate) const PROBING: i32 = -1;
 
 /// The text of the one file that all these numbered mutations are in.

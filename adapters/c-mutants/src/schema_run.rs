@@ -2,25 +2,33 @@
 
 use std::collections::{BTreeMap, HashMap};
 
-use foretest_model::{Outcome, TestId};
-use foretest_suite::Result;
+use foretest_suite::ProjectResult;
 
-use crate::baseline::{Baseline, Judge};
+use crate::analysis::Analysis;
 use crate::mutation::{Mutation, Source};
 use crate::schema::{PROBING, schema};
-use crate::worker::{Worker, on_each, share};
+use crate::tester::{Killers, MatrixTest, Tester};
+use crate::worker::{Probes, Worker, on_each, share};
 
-/// Reports a mutation's killers, or `None` if it does not build.
-pub(crate) type Settle<'a> = &'a (dyn Fn(&Mutation, Option<Vec<TestId>>) -> Result<()> + Sync);
+/// Mutations that compile to the same code. Only the first is run.
+struct Duplicates<'m> {
+    /// The switch's value for it, from 1.
+    number: usize,
+    mutations: Vec<&'m Mutation>,
+}
 
-/// Mutations that compile to the same code. The first stands for all.
-type Twins<'m> = Vec<&'m Mutation>;
+/// The text of each file with its mutants, by path.
+type Schemata = BTreeMap<String, Vec<u8>>;
+
+/// A file as it compiles without a mutant.
+struct Original {
+    code: blake3::Hash,
+    is_included: bool,
+}
 
 pub(crate) struct SchemaRun<'a> {
-    pub(crate) baseline: &'a Baseline<'a>,
-    pub(crate) settle: Settle<'a>,
-    /// Whether another source includes this file, and so may compile it to other code.
-    pub(crate) is_included: &'a (dyn Fn(&str) -> bool + Sync),
+    pub(crate) analysis: &'a Analysis<'a>,
+    pub(crate) tester: &'a Tester<'a>,
 }
 
 impl SchemaRun<'_> {
@@ -28,132 +36,162 @@ impl SchemaRun<'_> {
     pub(crate) fn run<'m>(
         &self,
         workers: &mut [Worker],
-        batch: &'m [Mutation],
-    ) -> Result<Vec<&'m Mutation>> {
+        batch: &[&'m Mutation],
+    ) -> ProjectResult<Vec<&'m Mutation>> {
         let mut left = Vec::new();
         let groups = self.screen(workers, batch, &mut left)?;
+        let mut leave = |groups: Vec<Duplicates<'m>>| {
+            left.extend(groups.into_iter().flat_map(|group| group.mutations))
+        };
+        let schemata = self.schemata(workers, &groups)?;
+        if schemata.is_empty() || !self.install(workers, &schemata)? {
+            leave(groups);
+            return Ok(left);
+        }
+
+        // A mutant that runs during the build may change what is built.
+        let in_build = workers[0].probes()?;
+        let (switched, others): (Vec<_>, _) = groups.into_iter().partition(|group| {
+            !in_build.may_differ(group.number)
+                && schemata.contains_key(&group.mutations[0].source.path)
+        });
+        leave(others);
+        let probes = share(workers, &self.tester.tests, |worker, &test| {
+            self.tester.probe(worker, test)
+        })?;
+        let (mut probed, mut failing_in_schema) = (Vec::new(), Vec::new());
+        for (&test, probes) in self.tester.tests.iter().zip(probes) {
+            match probes {
+                Some(probes) => probed.push((test, probes)),
+                None => failing_in_schema.push(test),
+            }
+        }
+
+        let mut found_alone = vec![Some(Vec::new()); switched.len()];
+        if !failing_in_schema.is_empty() {
+            found_alone = self.run_in_own_builds(workers, &failing_in_schema, &switched)?;
+            if !self.install(workers, &schemata)? {
+                leave(switched);
+                return Ok(left);
+            }
+        }
+        let switched: Vec<_> = switched.into_iter().zip(found_alone).collect();
+        share(workers, &switched, |worker, (group, killers)| {
+            let is_executed = |probes: &Probes| probes.executed(group.number);
+            if failing_in_schema.is_empty()
+                && !is_executed(&in_build)
+                && !probed.iter().any(|(_, probes)| is_executed(probes))
+            {
+                self.analysis.sink.unreached(&group.mutations[0].id)?;
+            }
+            self.run_switched(worker, group, killers.clone(), &probed)
+        })?;
+        Ok(left)
+    }
+
+    /// Adds the killers among the tests whose probes fired, and settles the group.
+    fn run_switched(
+        &self,
+        worker: &mut Worker,
+        group: &Duplicates,
+        mut killers: Killers,
+        probed: &[(MatrixTest, Probes)],
+    ) -> ProjectResult<()> {
+        if let Some(killers) = killers
+            .as_mut()
+            .filter(|killers| !self.tester.has_enough(killers))
+        {
+            let affected = probed
+                .iter()
+                .filter(|(_, probes)| probes.may_differ(group.number));
+            let affected: Vec<MatrixTest> = affected.map(|&(test, _)| test).collect();
+            killers.extend(
+                self.tester
+                    .killers(worker, &affected, group.number as i32)?,
+            );
+        }
+        let mut mutations = group.mutations.iter();
+        mutations
+            .try_for_each(|mutation| self.analysis.settle(mutation.unsettled(), killers.clone()))
+    }
+
+    /// Leaves out the files whose mutants do not compile as one.
+    fn schemata(&self, workers: &mut [Worker], groups: &[Duplicates]) -> ProjectResult<Schemata> {
         let mut files: BTreeMap<&str, Vec<(usize, &Mutation)>> = BTreeMap::new();
-        for (twins, number) in groups.iter().zip(1..) {
+        for group in groups {
+            let mutation = group.mutations[0];
             files
-                .entry(&twins[0].source.path)
+                .entry(&mutation.source.path)
                 .or_default()
-                .push((number, twins[0]));
+                .push((group.number, mutation));
         }
         let files: Vec<_> = files.into_iter().collect();
         let texts = share(workers, &files, |worker, (_, mutations)| {
             compiling_schema(worker, mutations)
         })?;
-        for ((path, _), _) in files.iter().zip(&texts).filter(|(_, text)| text.is_none()) {
-            self.baseline
-                .progress
-                .note(&format!("  The mutants of {path} do not compile as one"));
-        }
-        let schemata: Vec<(&str, Vec<u8>)> = files
-            .iter()
-            .zip(texts)
-            .filter_map(|((path, _), text)| Some((*path, text?)))
-            .collect();
-        let install = |workers: &mut [Worker]| -> Result<bool> {
-            let failure = on_each(workers, |worker| worker.install(&schemata, PROBING))?
-                .into_iter()
-                .flatten()
-                .next();
-            failure.iter().for_each(|why| {
-                self.baseline
+        let mut schemata = Schemata::new();
+        for ((path, _), text) in files.into_iter().zip(texts) {
+            match text {
+                Some(text) => drop(schemata.insert(path.to_owned(), text)),
+                None => self
+                    .tester
                     .progress
-                    .note(&format!("  The mutants do not build as one: {why}"))
-            });
-            Ok(failure.is_none())
-        };
-        if schemata.is_empty() || !install(workers)? {
-            left.extend(groups.into_iter().flatten());
-            return Ok(left);
-        }
-
-        // A mutant that runs during the build may change what is built.
-        let ran_in_build = workers[0].reached()?;
-        let mut switched = Vec::new();
-        for (twins, number) in groups.into_iter().zip(1..) {
-            match !ran_in_build[number]
-                && schemata
-                    .iter()
-                    .any(|(path, _)| *path == twins[0].source.path)
-            {
-                true => switched.push((number, twins)),
-                false => left.extend(twins),
+                    .note(&format!("  The mutants of {path} do not compile as one")),
             }
         }
-        let reached = share(workers, &self.baseline.judges, |worker, judge| {
-            self.probe(worker, judge)
-        })?;
-        let judges = || self.baseline.judges.iter().copied().zip(&reached);
-        let upset: Vec<Judge> = judges()
-            .filter(|(_, reached)| reached.is_none())
-            .map(|(judge, _)| judge)
-            .collect();
-        let Some(found_alone) = self.ask_alone(workers, &upset, &switched, install)? else {
-            left.extend(switched.into_iter().flat_map(|(_, twins)| twins));
-            return Ok(left);
-        };
-        let switched: Vec<_> = switched.into_iter().zip(found_alone).collect();
-        share(workers, &switched, |worker, ((number, twins), killers)| {
-            let mut killers = killers.clone();
-            if let Some(killers) = &mut killers {
-                let reaching = judges()
-                    .filter(|(_, reached)| reached.as_ref().is_some_and(|all| all[*number]));
-                let reaching: Vec<Judge> = reaching.map(|(judge, _)| judge).collect();
-                killers.extend(self.baseline.killers(worker, &reaching, *number as i32)?);
-                killers.sort_unstable();
-            }
-            twins
-                .iter()
-                .try_for_each(|mutation| (self.settle)(mutation, killers.clone()))
-        })?;
-        Ok(left)
+        Ok(schemata)
     }
 
-    /// Each mutant's killers among the tests that the joint build upsets, say by its larger stack frames. Only
-    /// these tests need a build for each mutant. Returns `None` if the joint build could not be put back.
-    fn ask_alone(
+    /// Returns whether every worker now has the joint build.
+    fn install(&self, workers: &mut [Worker], schemata: &Schemata) -> ProjectResult<bool> {
+        let failures = on_each(workers, |worker| worker.install(schemata, PROBING))?;
+        let failure = failures.into_iter().flatten().next();
+        if let Some(why) = &failure {
+            self.tester
+                .progress
+                .note(&format!("  The mutants do not build as one: {why}"));
+        }
+        Ok(failure.is_none())
+    }
+
+    /// Each group's killers among tests that fail in the joint build, say through its larger stack frames. Only
+    /// these tests need a build for each mutant.
+    fn run_in_own_builds(
         &self,
         workers: &mut [Worker],
-        upset: &[Judge],
-        switched: &[(usize, Twins)],
-        install: impl Fn(&mut [Worker]) -> Result<bool>,
-    ) -> Result<Option<Vec<Option<Vec<TestId>>>>> {
-        let mut killers = vec![Some(Vec::new()); switched.len()];
-        if upset.is_empty() {
-            return Ok(Some(killers));
-        }
+        tests: &[MatrixTest],
+        groups: &[Duplicates],
+    ) -> ProjectResult<Vec<Killers>> {
         on_each(&mut *workers, Worker::reset)?;
-        let steady = self.baseline.still_passing(&workers[0], upset)?;
-        if !steady.is_empty() {
-            killers = share(workers, switched, |worker, (_, twins)| {
-                self.baseline.alone(worker, twins[0], &steady)
-            })?;
+        let mut steady = Vec::new();
+        for &test in tests {
+            if self.tester.is_steady(&mut workers[0], test)? {
+                let name = self.tester.name(test);
+                let note = format!(
+                    "  {name} fails in a build of many mutants, so each is built alone for it"
+                );
+                self.tester.progress.note(&note);
+                steady.push(test);
+            }
         }
-        Ok(install(workers)?.then_some(killers))
+        if steady.is_empty() {
+            return Ok(vec![Some(Vec::new()); groups.len()]);
+        }
+        share(workers, groups, |worker, group| {
+            self.tester
+                .killers_in_own_build(worker, &group.mutations[0].files(), &steady)
+        })
     }
 
     /// Compiles each mutant alone. Settles those that fail or give the original's code, and groups the rest by theirs.
     fn screen<'m>(
         &self,
         workers: &mut [Worker],
-        batch: &'m [Mutation],
+        batch: &[&'m Mutation],
         left: &mut Vec<&'m Mutation>,
-    ) -> Result<Vec<Twins<'m>>> {
+    ) -> ProjectResult<Vec<Duplicates<'m>>> {
         on_each(&mut *workers, Worker::reset)?;
-        let mut sources: Vec<&Source> = batch.iter().map(|mutation| &*mutation.source).collect();
-        sources.dedup_by_key(|source| &source.path);
-        sources.retain(|source| workers[0].compiles(&source.path));
-        let originals = share(workers, &sources, |worker, source| {
-            worker.compile(&source.path, &source.text)
-        })?;
-        let originals: HashMap<&str, (blake3::Hash, bool)> = (sources.iter().zip(originals))
-            .filter_map(|(source, code)| {
-                Some((&*source.path, (code?, (self.is_included)(&source.path))))
-            })
-            .collect();
+        let originals = self.compile_originals(workers, batch)?;
         let (screened, others): (Vec<&Mutation>, _) = batch
             .iter()
             .partition(|mutation| originals.contains_key(&*mutation.source.path));
@@ -163,54 +201,59 @@ impl SchemaRun<'_> {
             let code = worker.compile(&mutation.source.path, &mutation.text())?;
             worker.check_room().map(|()| code)
         })?;
-        let (mut groups, mut places) = (Vec::<Twins>::new(), HashMap::new());
+        let (mut groups, mut places) = (Vec::<Duplicates>::new(), HashMap::new());
         for (mutation, code) in screened.into_iter().zip(codes) {
-            let (original, is_included) = originals[&*mutation.source.path];
-            match code {
-                None => (self.settle)(mutation, None)?,
-                Some(_) if is_included => groups.push(vec![mutation]),
-                Some(code) if code == original => (self.settle)(mutation, Some(Vec::new()))?,
-                Some(code) => match *places
+            let original = &originals[&*mutation.source.path];
+            let place = match code {
+                Some(_) if original.is_included => groups.len(),
+                Some(code) if code != original.code => *places
                     .entry((&mutation.source.path, code))
-                    .or_insert(groups.len())
-                {
-                    place if place < groups.len() => groups[place].push(mutation),
-                    _ => groups.push(vec![mutation]),
-                },
+                    .or_insert(groups.len()),
+                same_or_none => {
+                    self.analysis
+                        .settle(mutation.unsettled(), same_or_none.map(|_| Vec::new()))?;
+                    continue;
+                }
+            };
+            match groups.get_mut(place) {
+                Some(group) => group.mutations.push(mutation),
+                None => groups.push(Duplicates {
+                    number: place + 1,
+                    mutations: vec![mutation],
+                }),
             }
         }
         Ok(groups)
     }
 
-    /// For each mutant's number, whether it could change this test's run; `None` if the test does not pass here.
-    fn probe(&self, worker: &Worker, judge: &Judge) -> Result<Option<Vec<bool>>> {
-        let passes = || -> Result<bool> {
-            Ok(worker
-                .run(judge.in_suite, PROBING, |_| self.baseline.unhurried())?
-                .end
-                .outcome
-                == Outcome::Passed)
-        };
-        if passes()? {
-            return worker.reached().map(Some);
-        }
-        let passes_now = passes()?;
-        let reached = worker.reached()?;
-        if passes_now {
-            self.baseline.dismiss(*judge);
-            return Ok(Some(reached));
-        }
-        // If only the probes upset it, it runs on every mutant.
-        Ok(self
-            .baseline
-            .killers(worker, &[*judge], 0)?
-            .is_empty()
-            .then(|| vec![true; reached.len()]))
+    /// By path, the batch's files that can be compiled by themselves.
+    fn compile_originals<'m>(
+        &self,
+        workers: &mut [Worker],
+        batch: &[&'m Mutation],
+    ) -> ProjectResult<HashMap<&'m str, Original>> {
+        let mut sources: Vec<&Source> = batch.iter().map(|mutation| &*mutation.source).collect();
+        sources.dedup_by_key(|source| &source.path);
+        sources.retain(|source| workers[0].compiles(&source.path));
+        let originals = share(workers, &sources, |worker, source| {
+            let code = worker.compile(&source.path, &source.text)?;
+            Ok(code.map(|code| Original {
+                code,
+                is_included: self.analysis.is_included(&source.path),
+            }))
+        })?;
+        let by_path = sources.into_iter().zip(originals);
+        Ok(by_path
+            .filter_map(|(source, original)| Some((&*source.path, original?)))
+            .collect())
     }
 }
 
 /// Probes by value do not compile everywhere, as in a macro that needs a constant.
-fn compiling_schema(worker: &Worker, mutations: &[(usize, &Mutation)]) -> Result<Option<Vec<u8>>> {
+fn compiling_schema(
+    worker: &mut Worker,
+    mutations: &[(usize, &Mutation)],
+) -> ProjectResult<Option<Vec<u8>>> {
     let source = &mutations[0].1.source;
     for by_value in [true, false] {
         let text = schema(&source.text, mutations, by_value);

@@ -1,4 +1,4 @@
-# shellcheck shell=sh disable=SC2154 # The wrapper sets $compiler and $compile_folders.
+# shellcheck shell=sh disable=SC2154 # The wrapper sets these variables.
 # Runs in each compiler wrapper. These options of the project's would rename, move or drop the coverage files.
 case " $* " in *" -fprofile-"* | *" -fno-profile-arcs "* | *" -fno-test-coverage "* | *-prefix-map=*)
     for word; do
@@ -13,6 +13,7 @@ case " $* " in *" -fprofile-"* | *" -fno-profile-arcs "* | *" -fno-test-coverage
     done
     ;;
 esac
+case " $* " in *" -O "* | *" -O"[!0]*) : >"$optimised" ;; esac
 case "$compiler $* " in
 clang*" -c "* | clang*.c\ * | clang*.cc\ * | clang*.cpp\ * | clang*.cxx\ *) pwd -P >>"$compile_folders" ;;
 # libtool links C++ libraries with -nostdlib, which drops gcov's library too.

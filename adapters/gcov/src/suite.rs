@@ -8,7 +8,7 @@ use std::sync::{Mutex, MutexGuard, PoisonError};
 use std::time::Duration;
 
 use foretest_c_build::{
-    CProject, CSettings, Instrumentation, Verdict, build_unoptimized, c_string,
+    CProject, CSettings, Instrumentation, Verdict, build_unoptimized, c_string, with_read_recording,
 };
 use foretest_model::{Coverage, Covered, TestId, Units};
 use foretest_process::{At, shell_quote};
@@ -37,6 +37,8 @@ const OUR_WARNINGS: [&str; 9] = [
 
 /// In the scratch folder.
 const COUNTS: &str = "counts";
+/// It exists if the project asked for optimisation in some compiler call.
+const OPTIMISED: &str = "optimised";
 const STRAY_TALLY: &str = "stray-tally";
 const ONE_BY_ONE: &str = "one-by-one";
 
@@ -44,6 +46,8 @@ pub struct GcovSuite {
     project: CProject,
     objects: Objects,
     scratch: PathBuf,
+    /// No optimisation that the project asked for was turned off.
+    has_own_optimisation: bool,
     /// Set once a test has been seen to clear its environment.
     one_by_one: AtomicBool,
     /// For each test, whether it is the set-up of another.
@@ -63,7 +67,7 @@ struct Counted {
 
 fn instrumentation(scratch: &Path) -> Instrumentation {
     let warnings = OUR_WARNINGS.map(|warning| format!("-Wno-error={warning}"));
-    let compile_folders = shell_quote(&scratch.join(COMPILE_FOLDERS).to_string_lossy());
+    let quoted = |name: &str| shell_quote(&scratch.join(name).to_string_lossy());
     Instrumentation {
         flags: std::iter::once("--coverage".to_owned())
             .chain(warnings)
@@ -78,7 +82,9 @@ fn instrumentation(scratch: &Path) -> Instrumentation {
         ),
         linker_flags: "--wrap=_exit --wrap=_Exit".into(),
         prelude: format!(
-            "compile_folders={compile_folders}\n{}",
+            "compile_folders={} optimised={}\n{}",
+            quoted(COMPILE_FOLDERS),
+            quoted(OPTIMISED),
             include_str!("prelude.sh")
         ),
     }
@@ -117,6 +123,7 @@ impl GcovSuite {
             project,
             objects,
             one_by_one: AtomicBool::new(scratch.join(ONE_BY_ONE).exists()),
+            has_own_optimisation: settings.keep_optimization || !scratch.join(OPTIMISED).exists(),
             scratch,
             is_set_up,
             spare_counts: Mutex::default(),
@@ -152,6 +159,7 @@ impl GcovSuite {
         test: TestId,
         timeout: Duration,
         alone: bool,
+        observer: &dyn Observer,
     ) -> Result<(Verdict, Option<Counted>)> {
         let stray_tally = self.scratch.join(STRAY_TALLY);
         let counts = self.empty_counts(test)?;
@@ -159,9 +167,10 @@ impl GcovSuite {
             counts.claim_strays(self.objects.notes(), &stray_tally)?;
             counts.clear()?;
         }
+        let recording = observer.read_recording(Some(test));
         let verdict = self.project.run_test(test, &|command| {
             // gcov's complaints must not reach a test that compares what it prints.
-            command
+            with_read_recording(command, &recording)
                 .timeout(timeout)
                 .env("GCOV_PREFIX", counts.prefix())
                 .env("GCOV_ERROR_FILE", "/dev/null")
@@ -242,7 +251,7 @@ impl Suite for GcovSuite {
     fn run(&self, order: &[TestId], options: &RunOptions, observer: &dyn Observer) -> Result<()> {
         let unclaimed = Mutex::new(Vec::new());
         let run = |test, alone: bool| {
-            let (verdict, counted) = self.run_test(test, options.timeout, alone)?;
+            let (verdict, counted) = self.run_test(test, options.timeout, alone, observer)?;
             observer.ended(test, verdict.end).map(|()| counted)
         };
         let digest = |test, counted: Option<Counted>| match counted {
@@ -252,21 +261,23 @@ impl Suite for GcovSuite {
                 Ok(())
             }
         };
-        self.project.schedule(
+        self.project.schedule_observed(
             order,
-            (options.jobs, &self.one_by_one),
-            |test| observer.may_start(test),
+            options.jobs,
+            &self.one_by_one,
+            observer,
             run,
             digest,
         )?;
 
         let unclaimed = std::mem::take(&mut *lock(&unclaimed));
         for test in with_dependencies(self.tests(), &unclaimed) {
-            let (_, counted) = self.run_test(test, options.timeout, true)?;
+            let (_, counted) = self.run_test(test, options.timeout, true, observer)?;
             if let Some(counted) = counted.filter(|_| unclaimed.contains(&test)) {
                 self.report(test, counted, observer)?;
             }
         }
+        self.project.end_daemons();
         Ok(())
     }
 
@@ -276,6 +287,13 @@ impl Suite for GcovSuite {
 
     fn own_command_is_parallel(&self) -> bool {
         self.project.own_command_is_parallel()
+    }
+
+    fn outcomes_are_verdicts(&self) -> bool {
+        // Cases run alone here, and only a plain run also runs their program whole.
+        let has_cases =
+            (0..self.tests().len()).any(|test| self.parent(TestId::new(test)).is_some());
+        self.has_own_optimisation && !has_cases
     }
 
     fn own_duration(&self, test: TestId) -> Option<Duration> {

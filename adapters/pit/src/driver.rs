@@ -2,26 +2,33 @@
 
 use std::fs;
 use std::io::{BufRead, BufReader};
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
+use std::time::Duration;
 
 use foretest_java_build::{
     JavaBuild, JavaSettings, Module, QUICK_JVM, Source, join_paths, sources, wire,
 };
-use foretest_process::{At, Command, Limits, confine_writes};
-use foretest_suite::{Context, Error, Result};
+use foretest_process::{At, Command, Finished, Limits, confine_writes};
+use foretest_suite::{Context, FailedStep, ProjectResult};
 
 use crate::vocabulary::OPERATORS;
 
 pub(crate) const PIT: &str = "org.pitest:pitest-entry:1.22.0";
 
-const PROGRAMS: [Source; 8] = sources![
+const PROGRAMS: [Source; 14] = sources![
+    "foretest/pit/Clashes.java",
+    "foretest/pit/Isolated.java",
+    "foretest/pit/JobTest.java",
     "foretest/pit/Main.java",
+    "foretest/pit/Order.java",
     "foretest/pit/Results.java",
     "foretest/pit/Sample.java",
+    "foretest/pit/StaticReach.java",
     "foretest/pit/Tests.java",
     "foretest/pit/Watchdog.java",
     "META-INF/services/org.pitest.mutationtest.MutationResultListenerFactory",
     "META-INF/services/org.pitest.mutationtest.build.MutationInterceptorFactory",
+    "META-INF/services/org.pitest.mutationtest.build.TestPrioritiserFactory",
     "META-INF/services/org.pitest.testapi.TestPluginFactory",
 ];
 
@@ -34,6 +41,8 @@ pub(crate) struct Driver<'a> {
     pub(crate) folder: PathBuf,
     /// Outside the project, as PIT cannot start its agent from a path with a space.
     temporary: tempfile::TempDir,
+    /// The longest that a test may take on the original.
+    timeout: Duration,
 }
 
 impl<'a> Driver<'a> {
@@ -43,7 +52,8 @@ impl<'a> Driver<'a> {
         build: &JavaBuild,
         settings: &JavaSettings,
         module: &Module,
-    ) -> Result<Self> {
+        timeout: Duration,
+    ) -> ProjectResult<Self> {
         let jars = build.toolbox.jars("pit", &settings.pit, PIT)?;
         let mut class_path = [&jars[..], std::slice::from_ref(&module.runner)].concat();
         let programs = build
@@ -67,11 +77,12 @@ impl<'a> Driver<'a> {
             test_side,
             folder,
             temporary,
+            timeout,
         })
     }
 
-    /// The part of a job that says how tests are started in `module`.
-    pub(crate) fn test_jvm(&self, module: &Module, properties: &[String]) -> String {
+    /// The options of a JVM that runs the tests of `module`.
+    fn test_jvm_args(&self, module: &Module, properties: &[String]) -> Vec<String> {
         let chooses_collector = module
             .jvm_args
             .iter()
@@ -79,30 +90,86 @@ impl<'a> Driver<'a> {
         let quick = QUICK_JVM
             .into_iter()
             .filter(|option| !(chooses_collector && option.ends_with("GC")));
+        let timeout = self.timeout.as_millis().min(u32::MAX.into());
         let ours = [
             "-Xmx1g".to_owned(),
             self.temporary_files(),
             format!("-Dforetest.job={}", self.job_file().display()),
+            format!("-Dforetest.timeout={timeout}"),
         ];
-        let args = quick.chain(
-            ours.iter()
-                .chain(&module.jvm_args)
-                .chain(properties)
-                .map(String::as_str),
-        );
-        let class_path = module
+        let theirs = module.jvm_args.iter().chain(properties).cloned();
+        quick.map(str::to_owned).chain(ours).chain(theirs).collect()
+    }
+
+    fn test_class_path<'m>(&'m self, module: &'m Module) -> impl Iterator<Item = &'m PathBuf> {
+        let entries = module
             .class_path
             .iter()
             .chain([&module.runner])
             .chain(&self.test_side);
-        let mut job: String = args.map(|arg| wire::line(["jvm-arg", arg])).collect();
+        entries.filter(|entry| entry.exists())
+    }
+
+    /// The part of a job that says how PIT starts tests in `module`, in up to `jobs` JVMs at once.
+    pub(crate) fn test_jvm(&self, module: &Module, properties: &[String], jobs: usize) -> String {
+        let args = self.test_jvm_args(module, properties);
+        let mut job: String = args
+            .iter()
+            .map(|arg| wire::line(["jvm-arg", arg]))
+            .collect();
         job.extend(
-            class_path
-                .filter(|entry| entry.exists())
+            self.test_class_path(module)
                 .map(|entry| wire::path_line("class-path", entry)),
         );
-        job + &wire::path_line("java", &module.java)
-            + &wire::line(["jobs", &self.context.jobs.to_string()])
+        job + &wire::path_line("java", &module.java) + &wire::line(["jobs", &jobs.to_string()])
+    }
+
+    /// Runs the tests that `job` asks for in a new JVM without PIT. Standard output goes to the file `stdout`.
+    pub(crate) fn run_isolated(
+        &self,
+        module: &Module,
+        job: &str,
+        is_mutant: bool,
+        stdout: &Path,
+    ) -> ProjectResult<(Command, Finished)> {
+        fs::write(self.job_file(), job).at(self.job_file())?;
+        let command = self
+            .java(module, 1)
+            .args(self.test_jvm_args(module, &[format!("-Dforetest.isolated-mutant={is_mutant}")]))
+            .arg("-cp")
+            .arg(join_paths(self.test_class_path(module)))
+            .arg("foretest.pit.Isolated")
+            .arg(self.job_file())
+            .behind(
+                "/bin/sh",
+                [Path::new("-c"), Path::new(r#"exec "$@" >"$0""#), stdout],
+            );
+        let finished = self.confined(|| command.run())??;
+        Ok((command, finished))
+    }
+
+    /// The module's JVM, with limits for itself and this many more.
+    fn java(&self, module: &Module, jvms: usize) -> Command {
+        let limits = Limits {
+            cpu: None,
+            memory: (jvms as u64 + 3) * (2 << 30),
+            file_size: 1 << 30,
+            processes: 64 + 16 * jvms,
+        };
+        module
+            .surround(Command::new(&module.java))
+            .env("TMPDIR", self.temporary.path())
+            .limits(limits)
+    }
+
+    fn confined<T: Send>(&self, work: impl FnOnce() -> T + Send) -> ProjectResult<T> {
+        let root = &self.context.copy.root;
+        let writable = [
+            root.parent().unwrap_or(root),
+            &self.folder,
+            self.temporary.path(),
+        ];
+        Ok(confine_writes(&writable, work)?)
     }
 
     fn temporary_files(&self) -> String {
@@ -119,30 +186,19 @@ impl<'a> Driver<'a> {
         task: &str,
         module: &Module,
         mut job: String,
-        mut hear: impl FnMut(&[String]) -> Result<()>,
-    ) -> Result<()> {
+        mut hear: impl FnMut(&[String]) -> ProjectResult<()>,
+    ) -> ProjectResult<()> {
         job.extend(OPERATORS.map(|(option, _)| wire::line(["operator", option])));
         job += &wire::path_line("reports", &self.folder);
         fs::write(self.job_file(), job).at(self.job_file())?;
-        let memory = (self.context.jobs as u64 + 3) * (2 << 30);
-        let command = module
-            .surround(Command::new(&module.java))
+        let command = self
+            .java(module, self.context.jobs)
             .args(QUICK_JVM)
             .args([self.temporary_files(), "-cp".into()])
             .arg(join_paths(&self.class_path))
             .args(["foretest.pit.Main", task])
-            .arg(self.job_file())
-            .env("TMPDIR", self.temporary.path())
-            .limits(Limits {
-                cpu: None,
-                memory,
-                file_size: 1 << 30,
-                processes: 64 + 16 * self.context.jobs,
-            });
-        let mut running =
-            confine_writes(&[self.context.copy.home(), self.temporary.path()], || {
-                command.start()
-            })??;
+            .arg(self.job_file());
+        let mut running = self.confined(|| command.start())??;
         let (pipes, stop) = (running.take_pipes(), running.stopper());
         let (heard, finished) = std::thread::scope(|scope| {
             let waiter = scope.spawn(|| running.wait());
@@ -161,13 +217,11 @@ impl<'a> Driver<'a> {
             )
         });
         heard?;
-        match finished? {
-            finished if finished.succeeded() => Ok(()),
-            finished => Err(Error::failed_step(
-                &format!("PIT stopped in {}", module.name),
-                &command,
-                &finished,
-            )),
+        let finished = finished?;
+        if !finished.succeeded() {
+            let what = format!("PIT stopped in {}", module.name);
+            return Err(FailedStep::new(&what, &command, &finished, None).into());
         }
+        Ok(())
     }
 }

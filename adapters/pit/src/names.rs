@@ -89,7 +89,7 @@ impl<'a> Matcher<'a> {
         Self { by_name, by_class }
     }
 
-    /// The tests that a name stands for. A bare class, whose set-up failed, stands for all its tests.
+    /// The tests that a name means. A bare class, whose set-up failed, means all its tests.
     pub(crate) fn tests(&self, name: &str) -> Vec<TestId> {
         let ours = ours(name);
         let last_dot_as_joint = name

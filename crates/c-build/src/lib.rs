@@ -32,6 +32,7 @@ pub use early::EarlyProject;
 pub use project::{CProject, run_own_command};
 #[allow(deprecated)]
 pub use released::{Attempt, BuildSystem};
+pub use running::with_read_recording;
 pub use settings::{CSettings, words};
 pub use sources::is_included;
 pub use test_command::{AdjustCommand, Verdict};

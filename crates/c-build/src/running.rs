@@ -1,6 +1,7 @@
 //! Running the tests of a built project.
 
 use std::collections::HashMap;
+use std::ffi::OsString;
 use std::sync::Mutex;
 use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering::SeqCst};
 
@@ -259,15 +260,7 @@ impl<'a> Run<'a> {
             self.options.timeout,
             self.observer.read_recording(Some(test)),
         );
-        move |command: Command| {
-            recording.iter().fold(
-                command.timeout(timeout),
-                |command, (name, value)| match command.var(name).filter(|_| name == "LD_PRELOAD") {
-                    Some(own) => command.env(name, [own, value.clone()].join(":".as_ref())),
-                    None => command.env(name, value),
-                },
-            )
-        }
+        move |command: Command| with_read_recording(command.timeout(timeout), &recording)
     }
 
     fn run(&self, test: TestId) -> Result<()> {
@@ -330,6 +323,16 @@ impl<'a> Run<'a> {
         }
         Ok(())
     }
+}
+
+/// `command` with the variables of [`Observer::read_recording`].
+pub fn with_read_recording(command: Command, recording: &[(OsString, OsString)]) -> Command {
+    recording.iter().fold(command, |command, (name, value)| {
+        match command.var(name).filter(|_| name == "LD_PRELOAD") {
+            Some(own) => command.env(name, [own, value.clone()].join(":".as_ref())),
+            None => command.env(name, value),
+        }
+    })
 }
 
 fn case_numbers(project: &CProject, tests: &[TestId]) -> Vec<usize> {

@@ -44,7 +44,7 @@ impl Parsed {
     }
 }
 
-/// Whether this node only looks like a comment, and stands for directives and the branches between them.
+/// Whether this node only looks like a comment, and hides directives and the branches between them.
 pub fn is_hidden(node: Node, text: &[u8]) -> bool {
     node.kind() == "comment" && text[node.start_byte()] == b'#'
 }

@@ -1,5 +1,6 @@
 //! The `foretest` binary.
 
+mod annotate;
 mod args;
 mod commands;
 mod failure;

@@ -5,7 +5,7 @@
 
 use std::collections::{HashMap, HashSet};
 
-use foretest_model::{KillMatrix, Mutant, SourceEdit, TestId};
+use foretest_model::{Cases, KillMatrix, Mutant, SourceEdit, TestId, TestLevel};
 use rusqlite::{OptionalExtension, Row, Transaction, params};
 
 use crate::packing::{from_json, from_word, pack_ids, to_json, unpack_ids};
@@ -52,6 +52,25 @@ pub struct Analysis<'a> {
     key: &'a str,
 }
 
+/// A member of the column `tests`.
+#[derive(serde::Serialize, serde::Deserialize)]
+#[serde(untagged)]
+enum MatrixRow {
+    Test(String),
+    Case { name: String, test: String },
+}
+
+fn matrix_rows(tests: &[String], cases: &Cases) -> Vec<MatrixRow> {
+    let row = |name: &String| match cases.test_of(name) {
+        Some(test) => MatrixRow::Case {
+            name: name.clone(),
+            test: test.to_owned(),
+        },
+        None => MatrixRow::Test(name.clone()),
+    };
+    tests.iter().map(row).collect()
+}
+
 const LATEST: &str =
     "SELECT key, tests, plan FROM mutations WHERE snapshot = ? AND written NOT NULL
                       ORDER BY written DESC LIMIT 1";
@@ -64,40 +83,63 @@ impl Store {
         )
     }
 
+    /// By test, even if they were made by case.
     pub fn kills(&self, snapshot: &str) -> Result<Option<StoredKills>> {
+        let by_test = |(kills, cases): (StoredKills, Cases)| StoredKills {
+            matrix: kills.matrix.rolled_up(&cases, TestLevel::Method),
+            ..kills
+        };
+        Ok(self.kills_by_case(snapshot)?.map(by_test))
+    }
+
+    /// The kills as they were made. Without cases, that was by test.
+    pub fn kills_by_case(&self, snapshot: &str) -> Result<Option<(StoredKills, Cases)>> {
         self.read(|tx| {
-            let without_mutants = |row: &Row| {
-                Ok(StoredKills {
-                    key: row.get(0)?,
-                    matrix: KillMatrix {
-                        tests: from_json(row.get::<_, String>(1)?)?,
-                        mutants: Vec::new(),
-                    },
-                    plan: from_json(row.get::<_, String>(2)?)?,
-                })
-            };
-            let Some(mut kills) = tx
-                .query_row(LATEST, [snapshot], without_mutants)
-                .optional()?
-            else {
+            let columns = |row: &Row| Ok([row.get(0)?, row.get(1)?, row.get(2)?]);
+            let found: Option<[String; 3]> =
+                tx.query_row(LATEST, [snapshot], columns).optional()?;
+            let Some([key, rows, plan]) = found else {
                 return Ok(None);
             };
-            let analysis = self.analysis(snapshot, &kills.key);
-            kills.matrix.mutants =
-                analysis.read_mutants(tx, &kills.plan, kills.matrix.tests.len())?;
-            Ok(Some(kills))
+            let (rows, plan): (Vec<MatrixRow>, Vec<String>) = (from_json(rows)?, from_json(plan)?);
+            let mutants = self
+                .analysis(snapshot, &key)
+                .read_mutants(tx, &plan, rows.len())?;
+            let (mut tests, mut cases) = (Vec::new(), Cases::default());
+            for row in rows {
+                match row {
+                    MatrixRow::Test(name) => tests.push(name),
+                    MatrixRow::Case { name, test } => {
+                        tests.push(name.clone());
+                        cases.extend([(name, test)]);
+                    }
+                }
+            }
+            let matrix = KillMatrix { tests, mutants };
+            Ok(Some((StoredKills { matrix, plan, key }, cases)))
         })
     }
 
     /// Writes a whole matrix, in place of any with that name and key, as the snapshot's kill matrix.
     pub fn put_kills(&self, snapshot: &str, kills: &StoredKills) -> Result<()> {
+        self.put_kills_by_case(snapshot, kills, &Cases::default())
+    }
+
+    /// [`Self::put_kills`] for a matrix whose rows may be cases.
+    pub fn put_kills_by_case(
+        &self,
+        snapshot: &str,
+        kills: &StoredKills,
+        cases: &Cases,
+    ) -> Result<()> {
+        let rows = matrix_rows(&kills.matrix.tests, cases);
         let analysis = self.analysis(snapshot, &kills.key);
         self.write(|tx| {
             tx.execute(
                 "DELETE FROM mutants WHERE snapshot = ? AND key = ?",
                 [snapshot, &kills.key],
             )?;
-            analysis.write_plan(tx, &kills.matrix.tests, &kills.plan)?;
+            analysis.write_plan(tx, &rows, &kills.plan)?;
             let mut mutants = kills.matrix.mutants.iter();
             mutants.try_for_each(|mutant| analysis.write_mutant(tx, mutant))
         })
@@ -141,15 +183,21 @@ impl Store {
 }
 
 impl Analysis<'_> {
-    /// Starts or resumes it, and leaves the snapshot's kill matrix as it is.
-    pub fn open(&self, tests: &[String]) -> Result<()> {
-        self.store.write(|tx| {
-            let values = params![self.snapshot, self.key, to_json(&tests)?];
-            tx.execute(
-                "INSERT OR IGNORE INTO mutations VALUES (?, ?, NULL, ?, '[]')",
-                values,
-            )
-            .map(drop)
+    /// Starts or resumes it. With a `matrix_plan`, the ids of a sample, it becomes the snapshot's kill matrix.
+    pub fn open(
+        &self,
+        tests: &[String],
+        cases: &Cases,
+        matrix_plan: Option<&[String]>,
+    ) -> Result<()> {
+        let rows = matrix_rows(tests, cases);
+        self.store.write(|tx| match matrix_plan {
+            Some(plan) => self.write_plan(tx, &rows, plan),
+            None => {
+                let insert = "INSERT OR IGNORE INTO mutations VALUES (?, ?, NULL, ?, '[]')";
+                tx.execute(insert, params![self.snapshot, self.key, to_json(&rows)?])
+                    .map(drop)
+            }
         })
     }
 
@@ -161,7 +209,7 @@ impl Analysis<'_> {
     pub fn mutants(&self, ids: &[String]) -> Result<Vec<Mutant>> {
         self.store.read(|tx| {
             let query = "SELECT tests FROM mutations WHERE snapshot = ? AND key = ?";
-            let names = |row: &Row| from_json::<Vec<String>>(row.get::<_, String>(0)?);
+            let names = |row: &Row| from_json::<Vec<MatrixRow>>(row.get::<_, String>(0)?);
             match tx
                 .query_row(query, [self.snapshot, self.key], names)
                 .optional()?
@@ -228,7 +276,7 @@ impl Analysis<'_> {
     fn write_plan(
         &self,
         tx: &Transaction,
-        tests: &[String],
+        tests: &[impl serde::Serialize],
         plan: &[String],
     ) -> rusqlite::Result<()> {
         let upsert = "INSERT INTO mutations VALUES (?, ?, (SELECT coalesce(max(written), 0) + 1 FROM mutations), ?, ?)
@@ -318,7 +366,7 @@ mod tests {
         let store = store_with("whole", "a", &folder);
         for snapshot in ["s", "other"] {
             let apart = store.analysis(snapshot, "first kills");
-            apart.open(&["t".into()]).unwrap();
+            apart.open(&["t".into()], &Cases::default(), None).unwrap();
             apart.put_mutant(&killed("b")).unwrap();
             assert_eq!(apart.mutants(&["b".into()]).unwrap(), [killed("b")]);
         }

@@ -7,7 +7,7 @@ CREATE TABLE mutations (
     snapshot TEXT NOT NULL,       -- kills may be imported with no coverage, so this is no reference
     key      TEXT NOT NULL,       -- hash of the sources and settings that the verdicts hold for
     written  INTEGER,             -- the largest marks the snapshot's kill matrix; null if this is never one
-    tests    TEXT NOT NULL,       -- JSON names
+    tests    TEXT NOT NULL,       -- JSON: a name for each test, or {name, test} for a case
     plan     TEXT NOT NULL,       -- JSON ids of the sample, in order
     PRIMARY KEY (snapshot, key)
 ) STRICT;

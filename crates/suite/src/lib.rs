@@ -13,7 +13,7 @@ pub use dependencies::with_dependencies;
 pub use error::{Error, ProjectError, ProjectResult, Result};
 pub use key::{Key, KeyText};
 pub use mutation::{
-    GivenMutant, MutantScope, MutantSink, MutationOptions, MutationRequest, Oracle,
+    GivenMutant, MutantScope, MutantSink, MutationOptions, MutationRequest, Oracle, name_some,
 };
 pub use progress::Progress;
 pub use selection::Selection;

@@ -3,7 +3,7 @@
 use std::collections::{BTreeMap, BTreeSet, HashSet};
 use std::time::Duration;
 
-use foretest_model::{Mutant, Outcome, Shard, Snapshot, SourceEdit, TestId};
+use foretest_model::{Mutant, MutantStatus, Outcome, Shard, Snapshot, SourceEdit, TestId};
 use rand::{RngCore, SeedableRng};
 
 use crate::Result;
@@ -32,6 +32,30 @@ pub struct MutationOptions {
     pub oracle: Oracle,
     /// Take no short cut: every mutant gets a build or a JVM of its own, and all tests.
     pub plain: bool,
+}
+
+impl MutationOptions {
+    /// The tests whose outcome in `snapshot` lets them kill, in the order in which to try them.
+    pub fn tests_taking_part(&self, snapshot: &Snapshot) -> Vec<TestId> {
+        let own_order = || (0..snapshot.tests.len()).map(TestId::new).collect();
+        let mut tests: Vec<TestId> = self.first_kill.clone().unwrap_or_else(own_order);
+        tests.retain(|test| self.oracle.admits(snapshot.tests[test.index()].outcome));
+        tests
+    }
+}
+
+/// The first of these tests' names, for a message. `--verbose` shows all.
+pub fn name_some(names: &[&str]) -> String {
+    const SHOWN: usize = 20;
+    if names.len() <= SHOWN {
+        return names.join(", ");
+    }
+    tracing::info!("in full, these tests are {}", names.join(", "));
+    format!(
+        "{} and {} more, which --verbose names",
+        names[..SHOWN].join(", "),
+        names.len() - SHOWN
+    )
 }
 
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
@@ -95,6 +119,22 @@ pub struct GivenMutant {
 impl GivenMutant {
     /// What [`Mutant::operator`] is for these.
     pub const OPERATOR: &str = "given";
+
+    pub fn is_in(&self, scope: &MutantScope) -> bool {
+        scope.has(&self.id, &self.file, self.edit.start.line)
+    }
+
+    /// The mutant before any test has run.
+    pub fn unsettled(&self) -> Mutant {
+        Mutant {
+            id: self.id.clone(),
+            file: self.file.clone(),
+            line: self.edit.start.line,
+            operator: Self::OPERATOR.into(),
+            status: MutantStatus::Survived,
+            killers: Vec::new(),
+        }
+    }
 }
 
 /// Keeps results as they come, perhaps from several threads.

@@ -23,5 +23,5 @@ pub use entry::Entry;
 pub use kind::{FileKind, lies_among_data, looks_like_test};
 pub use paths::{normalize, remove_folder, resolve};
 pub use tree::Tree;
-pub use watched_backup::WatchedBackup;
+pub use watched_backup::{WatchedBackup, digest_apart_from};
 pub use work_copy::WorkCopy;

@@ -21,6 +21,8 @@ pub struct WatchedBackup {
     watch: Option<Watch>,
     /// Touched since the last restoring, from the root. `None` if any path may have been.
     touched: Option<BTreeSet<PathBuf>>,
+    /// Changed on purpose, and left out of [`Self::digest_of_changes`].
+    expected: BTreeSet<PathBuf>,
 }
 
 struct Watch {
@@ -37,6 +39,7 @@ impl WatchedBackup {
             watch: Watch::start(&backup),
             backup,
             touched: Some(BTreeSet::new()),
+            expected: BTreeSet::new(),
         })
     }
 
@@ -64,12 +67,28 @@ impl WatchedBackup {
         Ok(())
     }
 
+    /// Leaves the files that differ now out of [`Self::digest_of_changes`]. They are still restored.
+    pub fn expect_changes_so_far(&mut self) {
+        self.expected = self.changed_files(|_| ()).into_keys().collect();
+    }
+
+    /// A hash of the files that were written or removed, with [`digest_apart_from`] `folder`.
+    pub fn digest_of_changes(&mut self, folder: &Path) -> blake3::Hash {
+        let mut hasher = blake3::Hasher::new();
+        let changed = self.changed_files(|file| digest_apart_from(file, folder));
+        for (path, digest) in changed
+            .into_iter()
+            .filter(|(path, _)| !self.expected.contains(path))
+        {
+            hasher.update(path.as_os_str().as_bytes()).update(b"\0");
+            hasher.update(&digest.map_or([0; 32], Into::into));
+        }
+        hasher.finalize()
+    }
+
     /// The files whose content differs from the backup, by path from the root. Each has what `digest`
     /// makes of its full path, or `None` if it is gone.
-    pub fn changed_files<T>(
-        &mut self,
-        digest: impl Fn(&Path) -> T,
-    ) -> BTreeMap<PathBuf, Option<T>> {
+    fn changed_files<T>(&mut self, digest: impl Fn(&Path) -> T) -> BTreeMap<PathBuf, Option<T>> {
         self.read_events();
         let (backup, root) = (&self.backup, self.backup.root());
         let below = |path: &Path| {
@@ -111,6 +130,26 @@ impl WatchedBackup {
             (touched, _) => *touched = None,
         }
     }
+}
+
+/// A hash of a file that is the same in two work copies: it skips the path of `folder`, except in a huge file.
+pub fn digest_apart_from(file: &Path, folder: &Path) -> blake3::Hash {
+    const HUGE: u64 = 64 << 20;
+    let mut hasher = blake3::Hasher::new();
+    if file.metadata().is_ok_and(|meta| meta.len() > HUGE) {
+        let _ = fs::File::open(file).and_then(|file| hasher.update_reader(file).map(drop));
+        return hasher.finalize();
+    }
+    let (bytes, folder) = (
+        fs::read(file).unwrap_or_default(),
+        folder.as_os_str().as_bytes(),
+    );
+    let mut done = 0;
+    for start in memchr::memmem::find_iter(&bytes, folder) {
+        hasher.update(&bytes[done..start]).update(b"\0");
+        done = start + folder.len();
+    }
+    hasher.update(&bytes[done..]).finalize()
 }
 
 fn have_same_bytes(a: &Path, b: &Path) -> bool {

@@ -1,7 +1,9 @@
 //! `foretest export`.
 
+use std::io::{self, Write};
 use std::path::PathBuf;
 
+use foretest_engine::mutate::stored_report;
 use foretest_inputs::export::{self, Content, Request};
 use foretest_model::{Granularity, TestLevel};
 
@@ -54,6 +56,8 @@ enum Format {
     Tests,
     /// The tests' durations, for --costs
     Costs,
+    /// The kills with their sources, for the viewers of Stryker and Mull
+    MutationTestingElements,
 }
 
 pub(crate) fn execute(global: &Global, args: &Args) -> Result<()> {
@@ -66,6 +70,15 @@ pub(crate) fn execute(global: &Global, args: &Args) -> Result<()> {
             Format::Csv => export::Format::Csv,
             Format::Tests => export::Format::Tests,
             Format::Costs => export::Format::Costs,
+            Format::MutationTestingElements => {
+                let project = global.open()?;
+                let report = stored_report(
+                    &project,
+                    &project.existing_store()?,
+                    args.snapshot.as_deref(),
+                )?;
+                return output(args, |out| report.write_elements_json(out));
+            }
         },
         content: match (args.kills, args.with_kills) {
             (true, _) => Content::Kills,
@@ -76,7 +89,10 @@ pub(crate) fn execute(global: &Global, args: &Args) -> Result<()> {
         granularity: args.granularity,
         level: args.level,
     };
-    let write = export::export(&global.options(), &request)?;
+    output(args, export::export(&global.options(), &request)?)
+}
+
+fn output(args: &Args, write: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> Result<()> {
     match args
         .output
         .as_deref()

@@ -1,26 +1,30 @@
 //! Mutants of Java projects.
 
-use foretest_suite::{MutantSink, MutationRequest};
-use foretest_work_copy::{Tree, remove_folder};
+use foretest_suite::{MutantSink, MutationOptions, MutationRequest};
+use foretest_work_copy::Tree;
 
 use crate::build::with_context;
 use crate::error::Result;
+use crate::language::Setup;
 use crate::language::java::settings;
 use crate::project::Project;
-
-const MUTANTS_COPY: &str = "mutants";
 
 pub(super) fn mutate(
     project: &Project,
     tree: &Tree,
+    by_case: bool,
     request: &MutationRequest,
+    options: &MutationOptions,
     sink: &dyn MutantSink,
 ) -> Result<()> {
-    // Mutants may have damaged the files of any copy that they ran in.
-    remove_folder(&project.work_folder().join(MUTANTS_COPY))?;
-    let copy = project.work_copy(tree, MUTANTS_COPY)?;
-    let settings = settings(project.setup());
+    let copy = project.work_copy(tree, "mutants")?;
+    let settings = settings(Setup {
+        split_cases: by_case,
+        ..project.setup()
+    });
     with_context(project, &copy, |context| {
-        Ok(foretest_pit::mutate(context, &settings, request, sink)?)
+        Ok(foretest_pit::run_mutants(
+            context, &settings, request, options, sink,
+        )?)
     })
 }

@@ -4,10 +4,14 @@ import foretest.Wire;
 import java.io.File;
 import java.io.FileDescriptor;
 import java.io.FileOutputStream;
+import java.io.IOException;
 import java.io.PrintStream;
 import java.io.UnsupportedEncodingException;
 import java.nio.charset.StandardCharsets;
+import java.nio.file.Files;
+import java.nio.file.Path;
 import java.nio.file.Paths;
+import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.Collections;
 import java.util.HashSet;
@@ -30,13 +34,17 @@ import org.pitest.mutationtest.build.TestPrioritiser;
 import org.pitest.mutationtest.config.PluginServices;
 import org.pitest.mutationtest.config.ReportOptions;
 import org.pitest.mutationtest.config.SettingsFactory;
+import org.pitest.mutationtest.engine.Mutater;
 import org.pitest.mutationtest.engine.MutationDetails;
 import org.pitest.mutationtest.engine.MutationEngine;
 import org.pitest.mutationtest.tooling.EntryPoint;
 import org.pitest.testapi.TestGroupConfig;
 import org.pitest.util.Verbosity;
 
-/** {@code Main list|run JOB}: prints the mutants that PIT makes, or has it run some and prints their results. */
+/**
+ * {@code Main list|export|run JOB}: prints the mutants that PIT makes, writes the class files of some, or has it run
+ * some and prints their results.
+ */
 public final class Main {
     /** Lets the mutants of one large class run side by side, and their results come as it goes. */
     private static final int MUTANTS_PER_JVM = 50;
@@ -53,9 +61,14 @@ public final class Main {
         ReportOptions options = options(job);
         SettingsFactory settings = new SettingsFactory(options, PluginServices.makeForContextLoader());
         if (args[0].equals("list")) {
-            list(options, settings, Wire.values(job, "class"));
+            list(options, settings, job);
+        } else if (args[0].equals("export")) {
+            export(options, settings, job);
         } else {
             sample = new HashSet<>(Wire.values(job, "mutant"));
+            if (!options.isFullMutationMatrix()) {
+                JobTest.of(job).forEach(test -> Order.PLACES.put(test.homeClass + "." + test.number, Order.PLACES.size()));
+            }
             run(options, settings);
         }
         System.exit(0);
@@ -126,7 +139,7 @@ public final class Main {
         options.setGroupConfig(new TestGroupConfig());
         options.setTimeoutConstant(Watchdog.CLOCK_MILLIS);
         options.setSkipFailingTests(true);
-        options.setFullMutationMatrix(true);
+        options.setFullMutationMatrix(Wire.values(job, "first-kill").isEmpty());
         options.addChildJVMArgs(
                 Wire.values(job, "jvm-arg").stream().map(Main::quoted).collect(Collectors.toList()));
         options.setMutationUnitSize(MUTANTS_PER_JVM);
@@ -143,24 +156,58 @@ public final class Main {
         return options;
     }
 
+    private static void list(ReportOptions options, SettingsFactory settings, List<List<String>> job)
+            throws IOException {
+        StaticReach reach = new StaticReach(Wire.values(job, "own-classes"));
+        for (MutationDetails mutant : mutants(options, settings, Wire.values(job, "class"))) {
+            String descriptor = mutant.getId().getLocation().getMethodDesc();
+            say(
+                    "mutant",
+                    id(mutant),
+                    mutant.getClassName().asJavaName(),
+                    mutant.getFilename(),
+                    mutant.getLineNumber(),
+                    mutant.getMutator(),
+                    mutant.getDescription(),
+                    reach.has(mutant.getClassName().asInternalName(), mutant.getMethod(), descriptor));
+        }
+    }
+
+    /** Names each class file by its mutant's position in the job. */
+    private static void export(ReportOptions options, SettingsFactory settings, List<List<String>> job)
+            throws IOException {
+        List<String> wanted = Wire.values(job, "mutant");
+        sample = new HashSet<>(wanted);
+        Mutater mutater = engine(options, settings).createMutator(classBytes(options));
+        for (MutationDetails mutant : mutants(options, settings, Wire.values(job, "class"))) {
+            Path file = Paths.get(Wire.values(job, "into").get(0), wanted.indexOf(id(mutant)) + ".class");
+            Files.write(file, mutater.getMutation(mutant.getId()).getBytes());
+        }
+    }
+
     /** Finds the mutants as a run does, with all of PIT's default filters, but needs no coverage. */
-    private static void list(ReportOptions options, SettingsFactory settings, List<String> classes) {
-        ClassByteArraySource project = new ClassPathByteArraySource(options.getClassPath());
-        ClassByteArraySource jdk = ClassloaderByteArraySource.fromContext();
-        ClassByteArraySource bytes = new CachingByteArraySource(
-                name -> project.getBytes(name).map(Optional::of).orElseGet(() -> jdk.getBytes(name)), 200);
+    private static List<MutationDetails> mutants(ReportOptions options, SettingsFactory settings, List<String> classes) {
+        ClassByteArraySource bytes = classBytes(options);
         CodeSource code = settings.createCodeSource(options.getMutationClassPaths());
         TestPrioritiser noTests = mutant -> Collections.emptyList();
         MutationInterceptor filters =
                 settings.getInterceptor().createInterceptor(options, new NoCoverage(), bytes, noTests, code);
         filters.initialise(code);
-        MutationEngine engine =
-                settings.createEngine().createEngine(EngineArguments.arguments().withMutators(options.getMutators()));
-        MutationSource source = new MutationSource(new MutationConfig(engine, null), noTests, bytes, filters);
-        for (String name : classes) {
-            for (MutationDetails mutant : source.createMutations(ClassName.fromString(name))) {
-                say("mutant", id(mutant), name, mutant.getFilename(), mutant.getLineNumber(), mutant.getMutator());
-            }
-        }
+        MutationSource source =
+                new MutationSource(new MutationConfig(engine(options, settings), null), noTests, bytes, filters);
+        List<MutationDetails> mutants = new ArrayList<>();
+        classes.forEach(name -> mutants.addAll(source.createMutations(ClassName.fromString(name))));
+        return mutants;
+    }
+
+    private static ClassByteArraySource classBytes(ReportOptions options) {
+        ClassByteArraySource project = new ClassPathByteArraySource(options.getClassPath());
+        ClassByteArraySource jdk = ClassloaderByteArraySource.fromContext();
+        return new CachingByteArraySource(
+                name -> project.getBytes(name).map(Optional::of).orElseGet(() -> jdk.getBytes(name)), 200);
+    }
+
+    private static MutationEngine engine(ReportOptions options, SettingsFactory settings) {
+        return settings.createEngine().createEngine(EngineArguments.arguments().withMutators(options.getMutators()));
     }
 }

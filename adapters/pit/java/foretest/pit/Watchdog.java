@@ -10,21 +10,26 @@ import java.util.TimerTask;
  * a busy machine it takes harmless mutants for endless loops.
  */
 final class Watchdog extends TimerTask {
-    /** What is left to PIT: a test that is blocked, or that spins in another thread. */
+    /** For a test that is blocked, or that spins in another thread. */
     static final long CLOCK_MILLIS = 30_000;
+
+    /** Set where a mutant runs without PIT, which otherwise watches the clock. */
+    private static final boolean ISOLATED = Boolean.getBoolean("foretest.isolated-mutant");
+
+    static final boolean ON_MUTANTS =
+            ISOLATED || System.getProperty("sun.java.command", "").contains("MutationTestMinion");
 
     private static final double SPARE_SECONDS = 3;
     private static final double SLOWDOWN = 4;
     private static final long PERIOD_MILLIS = 200;
     private static final Timer TIMER = new Timer(true);
     private static final ThreadMXBean THREADS = ManagementFactory.getThreadMXBean();
-    private static final boolean ON_MUTANTS =
-            System.getProperty("sun.java.command", "").contains("MutationTestMinion");
 
     private final String test;
     private final double limit;
     private final long thread = Thread.currentThread().getId();
     private final long start = now();
+    private final long startOnClock = System.nanoTime();
 
     /** Watches the calling thread until it is cancelled. */
     Watchdog(String test, double usualSeconds) {
@@ -40,7 +45,8 @@ final class Watchdog extends TimerTask {
 
     @Override
     public void run() {
-        if ((now() - start) / 1e9 > limit) {
+        boolean isBlocked = ISOLATED && (System.nanoTime() - startOnClock) / 1e9 > limit + CLOCK_MILLIS / 1e3;
+        if (isBlocked || (now() - start) / 1e9 > limit) {
             System.err.println(test + " ran out of time");
             Runtime.getRuntime().halt(1);
         }
