@@ -41,6 +41,16 @@ if [ -n "$missing" ]; then
     DEBIAN_FRONTEND=noninteractive apt-get install -y -qq --no-install-recommends $missing
 fi
 
+# Debian's Gradle is too old for today's builds, so the tests get one of their own.
+gradle=$(cd "$(dirname "$0")/.." && pwd)/target/gradle
+if [ "$1" = test ] && ! [ -x "$gradle/bin/gradle" ] && ! gradle --version 2>/dev/null | grep -Eq '^Gradle (9|[1-9][0-9])\.'; then
+    if ! command -v micromamba >/dev/null; then
+        echo "The tests need Gradle 9 or later. Put it on PATH, or install micromamba, with which this script gets it." >&2
+        exit 1
+    fi
+    micromamba create -y -q -p "$gradle" -c conda-forge --no-deps 'gradle>=9'
+fi
+
 if ! command -v cargo >/dev/null; then
     echo "foretest needs Rust 1.89 or later. Install it with rustup: https://rustup.rs" >&2
     exit 1

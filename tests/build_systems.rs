@@ -343,23 +343,6 @@ fn init_gets_a_plain_makefile_going() {
 }
 
 #[test]
-fn init_finds_gradles_subprojects_and_wrapper() {
-    let project = Project::empty();
-    project.sh("touch settings.gradle gradlew && mkdir -p app/src/main/java app/src/test/java buildSrc/src/main/java \
-        'lib/my core/src/main/java' app/src/test/resources/sample/src/main/java");
-    project.foretest(&["init"]).ok();
-    let settings = std::fs::read_to_string(project.path("foretest.toml")).unwrap();
-    let folders = r#"
-classes = ["app/build/classes/java/main", "lib/my core/build/classes/java/main"]
-test-classes = ["app/build/classes/java/test"]
-"#;
-    assert!(
-        settings.ends_with(folders) && settings.contains("\n./gradlew "),
-        "{settings}"
-    );
-}
-
-#[test]
 fn init_writes_settings_that_load_for_every_build_system() {
     for marker in [
         "CMakeLists.txt",

@@ -48,7 +48,7 @@ fn a_wrong_table_is_refused_with_its_cure() {
     project
         .foretest(&["collect"])
         .exits(3)
-        .says("\"out\" in `classes` names nothing");
+        .says("`java.classes` has \"out\", which names nothing");
 }
 
 #[test]

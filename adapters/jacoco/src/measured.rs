@@ -3,13 +3,14 @@
 use std::collections::BTreeMap;
 use std::fs;
 use std::path::{Path, PathBuf};
+use std::time::Duration;
 
 use foretest_java_build::{
     JavaBuild, JavaSettings, QUICK_JVM, Source, WIRE, join_paths, sources, wire,
 };
 use foretest_model::{TestId, Units};
 use foretest_process::{At, Command};
-use foretest_suite::{Context, Observer, Result, RunOptions, Suite, TestCase, build_step};
+use foretest_suite::{Context, Observer, Result, RunOptions, Suite, TestCase, run_step};
 
 use crate::credit::Credit;
 use crate::probe_map::ProbeMap;
@@ -93,7 +94,12 @@ fn instrument(build: &JavaBuild, settings: &JavaSettings, folder: &Path) -> Resu
         .arg(join_paths(jacoco.iter().chain([&programs])))
         .args(["foretest.instrument.Main", "folders", "copies.jar", "map"])
         .dir(folder);
-    build_step("could not instrument the classes", &command).map(drop)
+    run_step(
+        "could not instrument the classes",
+        &command,
+        &build.scratch.join("instrument.log"),
+    )?;
+    Ok(())
 }
 
 impl Suite for Measured {
@@ -111,6 +117,26 @@ impl Suite for Measured {
             .into_iter()
             .chain([("jacoco".to_owned(), self.map.jacoco_version.clone())])
             .collect()
+    }
+
+    fn parent(&self, case: TestId) -> Option<&str> {
+        self.build.parent(case)
+    }
+
+    fn outcomes_are_verdicts(&self) -> bool {
+        true
+    }
+
+    fn own_command_is_parallel(&self) -> bool {
+        self.build.own_command_is_parallel()
+    }
+
+    fn class_set_up(&self, test: TestId) -> Option<Duration> {
+        self.build.class_set_up(test)
+    }
+
+    fn own_duration(&self, test: TestId) -> Option<Duration> {
+        self.build.own_duration(test)
     }
 
     fn run(&self, order: &[TestId], options: &RunOptions, observer: &dyn Observer) -> Result<()> {

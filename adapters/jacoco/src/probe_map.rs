@@ -5,7 +5,7 @@ use std::path::Path;
 
 use foretest_java_build::{Sources, wire};
 use foretest_model::{Granularity, PerGranularity, Unit, UnitId, Units};
-use foretest_suite::{Error, Progress, Result};
+use foretest_suite::{Progress, ProjectError, Result};
 
 pub(crate) struct ProbeMap {
     pub(crate) units: Units,
@@ -44,11 +44,9 @@ impl ProbeMap {
                     );
                     reader.class = (*class).to_owned();
                 }
-                fields => reader.add(fields).ok_or_else(|| {
-                    Error::Build(format!(
-                        "{} is damaged. `foretest clean` removes it",
-                        path.display()
-                    ))
+                fields => reader.add(fields).ok_or_else(|| ProjectError::Answer {
+                    command: "the instrumenter".into(),
+                    cause: format!("{} is damaged. `foretest clean` removes it", path.display()),
                 })?,
             }
         }

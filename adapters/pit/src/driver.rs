@@ -157,7 +157,7 @@ impl<'a> Driver<'a> {
             processes: 64 + 16 * jvms,
         };
         module
-            .surround(Command::new(&module.java))
+            .with_test_environment(Command::new(&module.java))
             .env("TMPDIR", self.temporary.path())
             .limits(limits)
     }

@@ -1,31 +1,18 @@
 //! A built Java project. What the build said is kept, so that an unchanged project needs no build tool.
 
-use std::collections::{BTreeMap, BTreeSet, HashMap, HashSet};
+use std::collections::{BTreeMap, HashMap, HashSet};
 use std::fs;
 use std::path::PathBuf;
+use std::sync::OnceLock;
+use std::time::Duration;
 
 use foretest_model::{TestId, Units, class_of};
-use foretest_process::At;
-use foretest_suite::{Context, Error, Observer, Result, RunOptions, Selection, Suite, TestCase};
-use serde::{Deserialize, Serialize};
+use foretest_suite::{Context, Observer, ProjectResult, Result, RunOptions, Suite, TestCase};
 
-use crate::listing::{self, TestClasses};
-use crate::toolbox::digest;
-use crate::{JavaSettings, Listed, Module, Sources, Toolbox, maven, table};
-
-/// All that is learnt from building.
-#[derive(Default, Serialize, Deserialize)]
-pub(crate) struct Described {
-    pub(crate) modules: Vec<Module>,
-    pub(crate) warnings: Vec<String>,
-    /// The environment variables that the build reads.
-    pub(crate) variables: BTreeSet<String>,
-    listed: Vec<Listed>,
-    /// For each module, the source files of each test class, its own first.
-    files: Vec<BTreeMap<String, Vec<String>>>,
-    /// Stands for everything that the rest was derived from.
-    stamp: String,
-}
+use crate::description::Description;
+use crate::set_up_times::SetUpTimes;
+use crate::stack_trace::SourceIndex;
+use crate::{JavaSettings, Listed, Module, Sources, Toolbox, build_system, quick, reports, warm};
 
 pub struct JavaBuild {
     pub toolbox: Toolbox,
@@ -36,51 +23,111 @@ pub struct JavaBuild {
     pub listed: Vec<Listed>,
     /// Changes whenever the classes may have.
     pub stamp: String,
+    /// The user's own tree.
+    pub(crate) original: PathBuf,
+    pub(crate) has_explicit_jobs: bool,
+    pub(crate) source_index: SourceIndex,
+    /// Whether the configuration takes each test.
+    pub(crate) wanted: Vec<bool>,
+    /// The tests were listed from other classes than those that run.
+    pub(crate) has_old_listing: bool,
     tests: Vec<TestCase>,
+    own_durations: OnceLock<Vec<Option<Duration>>>,
+    set_up_times: SetUpTimes,
     no_units: Units,
 }
 
 impl JavaBuild {
-    /// `prefetch` names an artifact that will be wanted next, which saves a start of Maven.
+    /// [`Self::open`], with its error as text.
     pub fn new(context: Context, settings: &JavaSettings, prefetch: Option<&str>) -> Result<Self> {
+        Ok(Self::open(context, settings, prefetch)?)
+    }
+
+    /// Builds the project unless it is up to date. `prefetch` names an artifact that will be wanted next, which
+    /// saves a start of the build system.
+    pub fn open(
+        context: Context,
+        settings: &JavaSettings,
+        prefetch: Option<&str>,
+    ) -> ProjectResult<Self> {
         let copy = context.copy;
         let toolbox = Toolbox::new(context.tools, &copy.root, &settings.maven_args)?;
-        let memo = copy.scratch.join("build.json");
-        let known = fs::read(&memo)
-            .ok()
-            .and_then(|bytes| serde_json::from_slice::<Described>(&bytes).ok());
-        let described = match known.filter(|known| known.stamp == stamp(known, context, &toolbox)) {
-            Some(known) if copy.updated.is_empty() => known,
-            _ => {
-                fs::write(&memo, "").at(&memo)?;
-                let mut described = describe(context, settings, &toolbox, prefetch)?;
-                described.stamp = stamp(&described, context, &toolbox);
-                fs::write(&memo, serde_json::to_vec(&described).at(&memo)?).at(&memo)?;
-                described
-            }
-        };
-        described
-            .warnings
-            .iter()
-            .for_each(|warning| context.progress.warn(warning));
-        let tests = test_cases(&described, context.selection);
-        let Described {
-            modules,
-            listed,
-            stamp,
-            ..
-        } = described;
-        let (root, scratch) = (copy.root.clone(), copy.scratch.clone());
-        Ok(Self {
+        quick::undo(&copy.scratch)?;
+        let description = Description::of_whole_build(context, settings, &toolbox, prefetch)?;
+        for warning in &description.warnings {
+            context.progress.warn(warning);
+        }
+        if warm::is_wanted() {
+            quick::warm_up(&toolbox, &copy.scratch, &description);
+        }
+        Ok(Self::from_description(
+            context,
+            settings,
             toolbox,
-            root,
-            scratch,
-            modules,
+            &description,
+        ))
+    }
+
+    /// Has the build system build again, after sources in the work copy have been changed behind the engine's
+    /// back. The tests are not listed again, and the next [`Self::open`] builds too.
+    pub fn compile_again(&self, settings: &JavaSettings) -> ProjectResult<()> {
+        if let Some(known) = Description::load(&self.scratch) {
+            known.save_as_outdated(&self.scratch)?;
+        }
+        let request = build_system::BuildRequest {
+            toolbox: &self.toolbox,
+            settings,
+            scratch: &self.scratch,
+            prefetch: None,
+        };
+        build_system::build(&request).map(drop)
+    }
+
+    /// Without modules, for a project that does not build.
+    pub(crate) fn empty(context: Context, settings: &JavaSettings) -> ProjectResult<Self> {
+        let toolbox = Toolbox::new(context.tools, &context.copy.root, &settings.maven_args)?;
+        Ok(Self::from_description(
+            context,
+            settings,
+            toolbox,
+            &Description::default(),
+        ))
+    }
+
+    pub(crate) fn from_description(
+        context: Context,
+        settings: &JavaSettings,
+        toolbox: Toolbox,
+        description: &Description,
+    ) -> Self {
+        let copy = context.copy;
+        let names = unique_names(description);
+        let is_wanted = |name: &TestName| match &name.parent {
+            Some(test) => context.selection.wants_case(test, &name.own),
+            None => context.selection.wants(&name.own),
+        };
+        let wanted: Vec<bool> = names.iter().map(is_wanted).collect();
+        let mut listed = description.listed.clone();
+        for (test, name) in listed.iter_mut().zip(&names) {
+            test.parent.clone_from(&name.parent);
+        }
+        Self {
+            toolbox,
+            root: copy.root.clone(),
+            scratch: copy.scratch.clone(),
+            modules: description.modules.clone(),
             listed,
-            stamp,
-            tests,
+            stamp: description.stamp.clone(),
+            original: copy.original.clone(),
+            has_explicit_jobs: settings.has_explicit_jobs,
+            source_index: SourceIndex::new(copy),
+            has_old_listing: false,
+            tests: test_cases(description, names, &wanted),
+            wanted,
+            own_durations: OnceLock::new(),
+            set_up_times: SetUpTimes::load(&copy.scratch),
             no_units: Units::default(),
-        })
+        }
     }
 
     /// Each existing folder that `pick` takes from the modules, once.
@@ -95,7 +142,7 @@ impl JavaBuild {
 
     /// The classes under test that match these globs, or all of them, each with its folder.
     pub fn classes_matching(&self, key: &str, globs: &[String]) -> Result<Vec<(&PathBuf, String)>> {
-        let wanted = table::class_globs(key, globs)?;
+        let wanted = build_system::table::class_globs(key, globs)?;
         let matches = |name: &str| {
             globs.is_empty() || wanted.is_match(name.split('$').next().unwrap_or(name))
         };
@@ -145,99 +192,61 @@ impl Suite for JavaBuild {
     fn run(&self, order: &[TestId], options: &RunOptions, observer: &dyn Observer) -> Result<()> {
         self.run_measured(order, options, observer, None)
     }
+
+    fn parent(&self, case: TestId) -> Option<&str> {
+        self.listed[case.index()].parent.as_deref()
+    }
+
+    fn own_command_is_parallel(&self) -> bool {
+        let is_parallel = |test: &Listed| {
+            let module = &self.modules[test.module];
+            module.fork_count > 1 || module.has_threads
+        };
+        !self.listed.is_empty() && self.listed.iter().all(is_parallel)
+    }
+
+    fn class_set_up(&self, test: TestId) -> Option<Duration> {
+        let test = &self.listed[test.index()];
+        self.set_up_times.of(&self.modules[test.module], test)
+    }
+
+    fn own_duration(&self, test: TestId) -> Option<Duration> {
+        self.own_durations.get_or_init(|| reports::durations(self))[test.index()]
+    }
 }
 
-fn describe(
-    context: Context,
-    settings: &JavaSettings,
-    toolbox: &Toolbox,
-    prefetch: Option<&str>,
-) -> Result<Described> {
-    let (root, scratch) = (&context.copy.root, &context.copy.scratch);
-    let mut described = match &settings.build {
-        Some(line) => Described {
-            modules: vec![table::build(toolbox, settings, line)?],
-            ..Described::default()
-        },
-        None if root.join("pom.xml").exists() => {
-            table::check_unused(settings)?;
-            maven::build(toolbox, scratch, prefetch)?
-        }
-        None => {
-            return Err(Error::Config(
-                "there is no pom.xml, so the [java] table of foretest.toml needs `build`, `classes` and `test-classes`".into(),
-            ));
+/// Unique in the whole project.
+struct TestName {
+    own: String,
+    /// For a case, its test.
+    parent: Option<String>,
+}
+
+/// A test whose name an earlier module has too gets the name of its module after its own.
+fn unique_names(description: &Description) -> Vec<TestName> {
+    let mut first_module = HashMap::new();
+    let name = |test: &Listed| {
+        let whole = test.test_name();
+        let is_first = *first_module.entry(whole.to_owned()).or_insert(test.module) == test.module;
+        let unique = match is_first {
+            true => whole.to_owned(),
+            false => format!("{whole} [{}]", description.modules[test.module].name),
+        };
+        TestName {
+            own: format!("{unique}{}", &test.name[whole.len()..]),
+            parent: test.parent.is_some().then_some(unique),
         }
     };
-    let in_copy = |text: &String| text.replace("{root}", &root.to_string_lossy());
-    for (index, module) in described.modules.iter_mut().enumerate() {
-        module
-            .jvm_args
-            .extend(settings.jvm_args.iter().map(in_copy));
-        module.env.extend(
-            settings
-                .env
-                .iter()
-                .map(|(name, value)| (name.clone(), in_copy(value))),
-        );
-        module.jvm_per_class = settings.jvm_per_class.unwrap_or(module.jvm_per_class);
-        described
-            .listed
-            .extend(listing::list(toolbox, scratch, index, module)?);
-    }
-    let sources = Sources::scan(root, &described.modules);
-    for (index, module) in described.modules.iter().enumerate() {
-        let classes = TestClasses::read(module, &described.modules, &sources)?;
-        let mut files = BTreeMap::new();
-        for test in described.listed.iter().filter(|test| test.module == index) {
-            let class = class_of(&test.name);
-            files.entry(class.to_owned()).or_insert_with(|| {
-                let own = classes.own_file(class);
-                let others = &classes.files_of(class) | &classes.files_of(test.home());
-                own.into_iter()
-                    .chain(others.into_iter().filter(|&file| Some(file) != own))
-                    .map(str::to_owned)
-                    .collect()
-            });
-        }
-        described.files.push(files);
-    }
-    Ok(described)
+    description.listed.iter().map(name).collect()
 }
 
-/// Covers the project's files, the JDK, the variables that matter, the jars, and foretest's own programs.
-fn stamp(described: &Described, context: Context, toolbox: &Toolbox) -> String {
-    let always = ["MAVEN_OPTS", "MAVEN_ARGS", "JAVA_TOOL_OPTIONS"];
-    let names = always
-        .into_iter()
-        .chain(described.variables.iter().map(String::as_str));
-    let variables: Vec<_> = names.map(std::env::var_os).collect();
-    let program = std::env::current_exe().unwrap_or_default();
-    let paths = described
-        .modules
-        .iter()
-        .flat_map(|module| module.class_path.iter().chain([&module.runner]));
-    let state = |path: &PathBuf| {
-        let meta = path.metadata().ok()?;
-        Some(meta.is_file().then(|| (meta.len(), meta.modified().ok())))
-    };
-    let files: Vec<_> = paths.chain([&program]).map(state).collect();
-    digest(&(&context.copy.fingerprint, &toolbox.java, variables, files))
-}
-
-fn test_cases(described: &Described, selection: &Selection) -> Vec<TestCase> {
-    let listed = &described.listed;
+fn test_cases(description: &Description, names: Vec<TestName>, wanted: &[bool]) -> Vec<TestCase> {
+    let listed = &description.listed;
     let ids: HashMap<(usize, &str), usize> = listed
         .iter()
         .enumerate()
         .map(|(id, test)| ((test.module, test.name.as_str()), id))
         .collect();
-    let mut taken = HashSet::new();
-    let name = |test: &Listed| match taken.insert(test.name.clone()) {
-        true => test.name.clone(),
-        false => format!("{} [{}]", test.name, described.modules[test.module].name),
-    };
-    let names: Vec<String> = listed.iter().map(name).collect();
     // A test that the configuration leaves out does not come back through a declared order.
     let wanted_needs = |test: &Listed| {
         let (mut needs, mut seen, mut open) = (Vec::new(), HashSet::new(), vec![test]);
@@ -247,7 +256,7 @@ fn test_cases(described: &Described, selection: &Selection) -> Vec<TestCase> {
                 .iter()
                 .filter_map(|name| ids.get(&(test.module, name.as_str())));
             for &id in direct.filter(|&&id| seen.insert(id)) {
-                match selection.wants(&names[id]) {
+                match wanted[id] {
                     true => needs.push(TestId::new(id)),
                     false => open.push(&listed[id]),
                 }
@@ -255,18 +264,18 @@ fn test_cases(described: &Described, selection: &Selection) -> Vec<TestCase> {
         }
         needs
     };
-    let case = |(test, name): (&Listed, &String)| {
-        let files = described.files[test.module]
+    let case = |(test, name): (&Listed, TestName)| {
+        let files = description.files[test.module]
             .get(class_of(&test.name))
             .cloned()
             .unwrap_or_default();
         let needs = wanted_needs(test);
         TestCase {
-            name: name.clone(),
+            name: name.own,
             files,
             after: needs.clone(),
             needs,
         }
     };
-    listed.iter().zip(&names).map(case).collect()
+    listed.iter().zip(names).map(case).collect()
 }

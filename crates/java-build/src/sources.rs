@@ -3,6 +3,8 @@
 use std::collections::HashMap;
 use std::path::{Path, PathBuf};
 
+use foretest_work_copy::FileKind;
+
 use crate::Module;
 
 pub struct Sources<'a> {
@@ -21,13 +23,15 @@ impl<'a> Sources<'a> {
         for entry in walkdir::WalkDir::new(root)
             .sort_by_file_name()
             .into_iter()
+            .filter_entry(|entry| {
+                ![".git", ".foretest"]
+                    .iter()
+                    .any(|name| entry.file_name() == *name)
+            })
             .flatten()
         {
             let name = entry.file_name().to_string_lossy().into_owned();
-            if [".java", ".kt", ".groovy", ".scala"]
-                .iter()
-                .any(|end| name.ends_with(end))
-            {
+            if FileKind::of(&name).is_jvm_source() {
                 by_name.entry(name).or_default().push(entry.into_path());
             }
         }

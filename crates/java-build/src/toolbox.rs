@@ -1,14 +1,14 @@
-//! The JDK, our own Java programs compiled on first use, and jars fetched through Maven.
+//! The JDK, our own Java programs compiled on first use, and jars fetched through the build system.
 
 use std::ffi::OsString;
 use std::fs;
 use std::path::{Path, PathBuf};
 
 use foretest_process::{At, Command, find_program};
-use foretest_suite::{Error, Result, build_step};
+use foretest_suite::{ProjectError, ProjectResult, Result, run_step};
 use foretest_work_copy::remove_folder;
 
-use crate::{maven, wire};
+use crate::{build_system, wire};
 
 /// Options for a JVM that has only seconds of work to do.
 pub const QUICK_JVM: [&str; 3] = [
@@ -45,10 +45,10 @@ impl Toolbox {
     pub fn new(tools: &Path, root: &Path, maven_args: &[String]) -> Result<Self> {
         let at_home = std::env::var_os("JAVA_HOME").map(|home| Path::new(&home).join("bin/javac"));
         let javac = at_home.filter(|javac| javac.exists()).or_else(|| find_program("javac")).ok_or_else(|| {
-            Error::Build(
-                "a Java project needs a JDK, and javac was not found. Install one (Debian: default-jdk-headless) or set JAVA_HOME"
-                    .into(),
-            )
+            ProjectError::Tool {
+                program: "javac".into(),
+                problem: "was not found, and a Java project needs a JDK. Install one (Debian: default-jdk-headless) or set JAVA_HOME".into(),
+            }
         })?;
         let java = javac.canonicalize().at(&javac)?.with_file_name("java");
         let folder = tools.join("java");
@@ -59,6 +59,15 @@ impl Toolbox {
             maven_args: maven_args.to_vec(),
             java,
         })
+    }
+
+    /// With the JDK that `java` belongs to, which can read all that its own classes can.
+    pub(crate) fn with_jdk_of(&self, java: &Path) -> Self {
+        let mut toolbox = self.clone();
+        if java.with_file_name("javac").exists() {
+            toolbox.java = java.to_owned();
+        }
+        toolbox
     }
 
     /// Compiles `sources` for Java 8, once for each `key`, and returns the folder of the classes.
@@ -104,7 +113,7 @@ impl Toolbox {
         let what = format!(
             "foretest's {name} does not compile here; docs/java.md lists the supported versions"
         );
-        build_step(&what, &javac)?;
+        run_step(&what, &javac, &self.folder.join(format!("{name}.log")))?;
         // Another foretest that shares the folder may have been quicker.
         if let Err(error) = fs::rename(&draft, &folder) {
             remove_folder(&draft)?;
@@ -115,26 +124,28 @@ impl Toolbox {
         Ok(folder)
     }
 
-    /// The jars that the configuration gives under `key`, or else those of `coordinates` through Maven.
+    /// The jars that the configuration gives under `key`, or else those of `coordinates` through the build system.
     pub fn jars(
         &self,
         key: &str,
         configured: &[String],
         coordinates: &str,
     ) -> Result<Vec<PathBuf>> {
-        match configured {
-            [] => self.fetch(coordinates),
-            _ => crate::table::expand_all(&self.root, key, configured),
-        }
+        Ok(match configured {
+            [] => self.fetch(coordinates)?,
+            _ => build_system::table::expand_all(&self.root, key, configured)?,
+        })
     }
 
     /// The jars of an artifact and of all that it needs.
-    pub(crate) fn fetch(&self, coordinates: &str) -> Result<Vec<PathBuf>> {
+    pub(crate) fn fetch(&self, coordinates: &str) -> ProjectResult<Vec<PathBuf>> {
         if self.fetched(coordinates).is_none() {
-            maven::fetch(self, coordinates)?;
+            build_system::fetch(self, coordinates)?;
         }
-        self.fetched(coordinates)
-            .ok_or_else(|| Error::Build(format!("Maven did not fetch {coordinates}")))
+        self.fetched(coordinates).ok_or_else(|| ProjectError::Tool {
+            program: coordinates.into(),
+            problem: "could not be fetched. Name its jars in the [java] table".into(),
+        })
     }
 
     pub(crate) fn fetched(&self, coordinates: &str) -> Option<Vec<PathBuf>> {

@@ -115,6 +115,11 @@ pub trait Suite {
         false
     }
 
+    /// What one more visit to the test's class costs. `None` keeps the class together.
+    fn class_set_up(&self, _test: TestId) -> Option<Duration> {
+        None
+    }
+
     /// What the test took under the project's own command, if that left a record in the user's tree.
     fn own_duration(&self, _test: TestId) -> Option<Duration> {
         None

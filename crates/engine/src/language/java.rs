@@ -3,14 +3,13 @@
 use std::path::{Path, PathBuf};
 
 use foretest_jacoco::Measured;
-use foretest_java_build::{JavaBuild, JavaSettings};
+use foretest_java_build::{JavaBuild, JavaSettings, build_tools, detect, find_root};
 use foretest_process::find_program;
-use foretest_suite::{Build, Context, Suite};
-use walkdir::WalkDir;
+use foretest_suite::{Build, Context, EarlySuite, KeyText, OwnRun, Suite};
 
 use super::interface::{Language, LanguageName, Program, Setup, Template};
 use crate::config::Config;
-use crate::error::Result;
+use crate::error::{Error, Result};
 
 const ANT: &str = r#"
 # Check these lines: they are guesses.
@@ -21,35 +20,13 @@ test-classes = ["build/test-classes"]
 class-path = ["lib/*.jar"]   # the libraries, the test framework among them
 "#;
 
-/// The script adds a task that builds all that the tests need and lists it, so the build files stay as they are.
-const GRADLE: &str = r#"
-# Check these lines. Settings of Gradle's `test` task are not read: repeat them in `jvm-args` and `env`.
-[java]
-build = '''
-mkdir -p build && : >build/class-path.txt && cat >build/class-path.gradle <<'END' &&
-allprojects { plugins.withId('java') {
-    def path = sourceSets.test.runtimeClasspath, list = rootProject.file('build/class-path.txt')
-    task('listClassPath') { dependsOn path; doLast { list << path.asPath + '\n' } }
-} }
-END
-{gradle} --no-daemon -I build/class-path.gradle listClassPath
-'''
-class-path-file = "build/class-path.txt"
-tests = ["*"]   # as in Gradle, a test class may have any name
-"#;
-
-const GRADLE_FILES: [&str; 4] = [
-    "build.gradle",
-    "build.gradle.kts",
-    "settings.gradle",
-    "settings.gradle.kts",
-];
-
 pub(crate) struct Java;
 
 pub(crate) fn settings(setup: Setup) -> JavaSettings {
     let mut settings = setup.config.java.clone().unwrap_or_default();
     settings.maven_args.clone_from(&setup.config.maven_args);
+    settings.has_explicit_jobs = setup.explicit_jobs.is_some();
+    settings.split_cases = setup.split_cases;
     settings
 }
 
@@ -59,7 +36,7 @@ impl Language for Java {
     }
 
     fn build_systems(&self) -> Vec<&'static str> {
-        vec!["Maven"]
+        build_tools().iter().map(|tool| tool.name).collect()
     }
 
     fn has_table(&self, config: &Config) -> bool {
@@ -67,11 +44,19 @@ impl Language for Java {
     }
 
     fn detect(&self, root: &Path) -> bool {
-        root.join("pom.xml").exists()
+        detect(root).is_some()
+    }
+
+    fn enclosing_root(&self, folder: &Path) -> Option<PathBuf> {
+        find_root(folder)
     }
 
     fn key_text(&self, setup: Setup) -> String {
-        format!("{:?} {:?}", setup.config.java, setup.config.maven_args)
+        format!(
+            "{} {}",
+            setup.config.java.key_text(),
+            setup.config.maven_args.key_text()
+        )
     }
 
     /// Classes are instrumented beside the build, so one copy serves both.
@@ -82,90 +67,63 @@ impl Language for Java {
     fn build(&self, setup: Setup, context: Context, build: Build) -> Result<Box<dyn Suite>> {
         let settings = settings(setup);
         Ok(match build {
-            Build::Plain => Box::new(JavaBuild::new(context, &settings, None)?),
+            Build::Plain => Box::new(JavaBuild::open(context, &settings, None)?),
             Build::Instrumented => Box::new(Measured::build(context, &settings)?),
         })
     }
 
+    fn early_suite(&self, setup: Setup, context: Context) -> Result<Option<Box<dyn EarlySuite>>> {
+        Ok(foretest_java_build::early_suite(context, &settings(setup))?)
+    }
+
+    fn run_own_command(&self, setup: Setup, context: Context) -> Result<OwnRun> {
+        foretest_java_build::own_run(context, &settings(setup))?.ok_or_else(|| {
+            Error::lacking(
+                "the [java] table names a build, but no test command",
+                "Run the project's tests yourself to compare them",
+            )
+        })
+    }
+
+    fn keep_warm(&self) {
+        foretest_java_build::keep_warm();
+    }
+
     fn programs(&self) -> Vec<Program> {
-        vec![
-            Program::new("javac", "Java projects", "default-jdk-headless"),
-            Program::new("mvn", "Maven projects", "maven"),
-        ]
+        let jdk = Program::new("javac", "Java projects", "default-jdk-headless");
+        let tools = build_tools().into_iter();
+        let tools = tools.map(|tool| Program::new(tool.program, tool.purpose, tool.package));
+        [jdk].into_iter().chain(tools).collect()
     }
 
     fn needed_programs(&self, setup: Setup) -> Vec<&'static str> {
-        if self.detect(setup.root) {
-            vec!["javac", "mvn"]
-        } else {
-            vec!["javac"]
-        }
+        let tool = detect(setup.root).map(|tool| tool.program);
+        ["javac"].into_iter().chain(tool).collect()
     }
 
     fn locate(&self, program: &str, root: &Path) -> Option<PathBuf> {
-        let path = match program {
-            "javac" => Path::new(&std::env::var_os("JAVA_HOME")?).join("bin/javac"),
-            "mvn" => find_program(program).unwrap_or_else(|| root.join("mvnw")),
-            _ => return None,
+        let path = if program == "javac" {
+            Path::new(&std::env::var_os("JAVA_HOME")?).join("bin/javac")
+        } else {
+            let tool = build_tools()
+                .into_iter()
+                .find(|tool| tool.program == program)?;
+            find_program(program).unwrap_or_else(|| root.join(tool.wrapper))
         };
         path.exists().then_some(path)
     }
 
     fn template(&self, root: &Path) -> Option<Template> {
-        let has = |file: &str| root.join(file).exists();
-        let (found, text) = if has("pom.xml") {
-            ("Maven", "# maven-args = [\"-Pquick\"]\n".into())
-        } else if has("build.xml") {
-            ("Ant, for which foretest needs your help", ANT.into())
-        } else if GRADLE_FILES.into_iter().any(has) {
-            ("Gradle: check the guesses", gradle_settings(root))
-        } else {
-            return None;
+        let (found, text) = match detect(root) {
+            Some(tool) => (tool.name, tool.template),
+            None if root.join("build.xml").exists() => {
+                ("Ant, for which foretest needs your help", ANT)
+            }
+            None => return None,
         };
         Some(Template {
             found: found.into(),
-            text,
+            text: text.into(),
         })
     }
-}
-
-/// Takes every folder with Gradle's usual layout for a subproject.
-fn gradle_settings(root: &Path) -> String {
-    let classes = |set: &str| {
-        let entries = WalkDir::new(root)
-            .max_depth(4)
-            .sort_by_file_name()
-            .into_iter();
-        let projects = entries.filter_entry(|entry| {
-            let name = entry.file_name().to_string_lossy();
-            entry.depth() == 0
-                || !(name.starts_with('.') || ["src", "build", "buildSrc"].contains(&&*name))
-        });
-        let folders = projects
-            .flatten()
-            .filter(|entry| entry.path().join(format!("src/{set}/java")).is_dir());
-        let folders = folders.filter_map(|entry| {
-            let output = entry
-                .path()
-                .strip_prefix(root)
-                .ok()?
-                .join("build/classes/java")
-                .join(set);
-            Some(output.to_string_lossy().into_owned())
-        });
-        toml::Value::from(folders.collect::<Vec<_>>())
-    };
-    let build = GRADLE.replace(
-        "{gradle}",
-        if root.join("gradlew").exists() {
-            "./gradlew"
-        } else {
-            "gradle"
-        },
-    );
-    format!(
-        "{build}classes = {}\ntest-classes = {}\n",
-        classes("main"),
-        classes("test")
-    )
 }

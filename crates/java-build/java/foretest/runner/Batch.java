@@ -1,6 +1,6 @@
 package foretest.runner;
 
-import java.util.Collections;
+import java.util.ArrayList;
 import java.util.List;
 
 /**
@@ -17,6 +17,8 @@ public final class Batch {
 
     private long since = System.nanoTime();
     private long setUpShare = -1;
+    /** When a test last ended. */
+    private long left;
 
     private Batch(List<Case> cases, Listener listener) {
         this.cases = cases;
@@ -24,18 +26,34 @@ public final class Batch {
         this.unstarted = cases.size();
     }
 
-    /** Runs the tests in order: together if the framework can keep that order, else one by one. */
+    /** Runs the tests in order: together if the framework can keep that order, else in smaller batches. */
     public static void run(Framework framework, List<Case> cases, Listener listener) {
         Batch batch = new Batch(cases, listener);
         try {
             if (!framework.run(batch)) {
-                cases.forEach(test -> run(framework, Collections.singletonList(test), listener));
+                smaller(cases).forEach(part -> run(framework, part, listener));
                 return;
             }
         } catch (Throwable failure) {
             batch.broken(failure);
         }
         batch.settle(framework);
+    }
+
+    /** The cases of each test together; if all are of one test, each by itself. */
+    private static List<List<Case>> smaller(List<Case> cases) {
+        boolean isOneTest = cases.stream().map(Case::testName).distinct().count() == 1;
+        List<List<Case>> parts = new ArrayList<>();
+        String previous = null;
+        for (Case test : cases) {
+            test.hasAllSiblings &= !isOneTest;
+            if (isOneTest || !test.testName().equals(previous)) {
+                parts.add(new ArrayList<>());
+            }
+            parts.get(parts.size() - 1).add(test);
+            previous = test.testName();
+        }
+        return parts;
     }
 
     String root() {
@@ -64,6 +82,7 @@ public final class Batch {
             creditSetUp(test.className());
         }
         start(test);
+        listener.entering(test);
         test.ran = true;
     }
 
@@ -86,6 +105,7 @@ public final class Batch {
     /** An invocation of the test, or its own tear-down, is over. */
     void leave(Case test) {
         listener.credit(test);
+        left = System.nanoTime();
     }
 
     void creditSetUp(String className) {
@@ -124,6 +144,9 @@ public final class Batch {
 
     private void settle(Framework framework) {
         creditSetUp(framework.spansClasses() ? "" : cases.get(0).className());
+        if (left != 0) {
+            listener.setUpTook(setUpShare * cases.size() + System.nanoTime() - left);
+        }
         if (broken != null && unstarted == 0) {
             current.fail(broken);
         }

@@ -1,9 +1,11 @@
 package foretest.runner;
 
 import java.util.ArrayList;
+import java.util.LinkedHashMap;
 import java.util.List;
+import java.util.Map;
 
-/** One test: a method of a class, with all its invocations. */
+/** What runs as one: a method of a class with all its invocations, or a single invocation. */
 public final class Case {
     /** From the least to the most grave; a test has the gravest outcome of its invocations. */
     public enum Outcome {
@@ -19,6 +21,19 @@ public final class Case {
     final List<String> selectors;
     /** The tests that it is declared to come after. */
     final List<String> needs = new ArrayList<>();
+
+    /** Its invocations by the names that they have as cases, each with its selector; empty if they cannot run alone. */
+    final Map<String, String> invocations = new LinkedHashMap<>();
+    /** What its suite adds to it. Of the tests with one name and one such set-up, only one is run. */
+    String suiteSetUp = "";
+    /** Tests and cases with the same sequence may rely on the earlier ones, without saying so. */
+    String sequence = "";
+    /** Its position in its batch, and foretest's number for it. */
+    int place;
+
+    String id;
+    /** It is the first case of its test, and all the others follow in its batch. */
+    boolean hasAllSiblings;
 
     Outcome outcome = Outcome.SKIPPED;
     Throwable failure;
@@ -44,6 +59,12 @@ public final class Case {
 
     String className() {
         return name.substring(0, name.indexOf('#'));
+    }
+
+    /** The name of the whole test, if this is one of its cases. */
+    String testName() {
+        int end = name.lastIndexOf("::[");
+        return end < 0 ? name : name.substring(0, end);
     }
 
     void pass() {

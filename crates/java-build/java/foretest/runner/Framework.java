@@ -27,6 +27,9 @@ public abstract class Framework {
         return false;
     }
 
+    /** Finds the invocations of these tests, where listing the tests does not show them. */
+    void findInvocations(List<Case> tests) {}
+
     void close() throws Exception {}
 
     /** The engine that runs all its tests on the JUnit Platform, or null. */
@@ -67,6 +70,29 @@ public abstract class Framework {
             throw new IllegalStateException("could not read the module's settings", cause);
         }
         return new ArrayList<>(SETTING_BY_KEY.computeIfAbsent(key, name -> Wire.values(settings, name)));
+    }
+
+    /** New instances of those listeners of the build's settings that are of this kind. */
+    static <T> List<T> listeners(Class<T> kind) {
+        List<T> listeners = new ArrayList<>();
+        for (String name : setting("listener")) {
+            try {
+                if (kind.isAssignableFrom(load(name))) {
+                    listeners.add(kind.cast(load(name).getDeclaredConstructor().newInstance()));
+                }
+            } catch (ReflectiveOperationException cause) {
+                throw new IllegalStateException("could not make the listener " + name, cause);
+            }
+        }
+        return listeners;
+    }
+
+    /** Sets the system properties given as {@code name=value}. Surefire too sets them only once the JVM is up. */
+    static void setProperties(List<String> properties) {
+        for (String property : properties) {
+            int equals = property.indexOf('=');
+            System.setProperty(property.substring(0, equals), property.substring(equals + 1));
+        }
     }
 
     /** Loads a class without running its static initialiser. */

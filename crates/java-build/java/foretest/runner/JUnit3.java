@@ -6,9 +6,13 @@ import java.lang.reflect.Modifier;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.Collections;
+import java.util.HashMap;
+import java.util.HashSet;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Set;
+import java.util.TreeMap;
 import junit.extensions.ActiveTestSuite;
 import junit.extensions.TestDecorator;
 import junit.framework.AssertionFailedError;
@@ -17,7 +21,10 @@ import junit.framework.TestCase;
 import junit.framework.TestResult;
 import junit.framework.TestSuite;
 
-/** JUnit 3's test cases and {@code suite()} methods, which JUnit 4 can neither filter in depth nor sort. */
+/**
+ * JUnit 3's test cases and {@code suite()} methods, which JUnit 4 can neither filter in depth nor sort. A selector is
+ * a test's name; after {@code 2:}, only the second member with that name.
+ */
 final class JUnit3 extends Framework {
     /** Whether the class is written for JUnit 3 and holds only tests of that kind. */
     static boolean owns(Class<?> type) {
@@ -107,67 +114,114 @@ final class JUnit3 extends Framework {
 
     private static List<Case> list(Class<?> type) {
         String root = type.getName();
-        List<String> names = new ArrayList<>();
+        // Reflection gives the methods in an order that differs from run to run.
+        Map<String, Case> cases = suiteMethod(type) == null ? new TreeMap<>() : new LinkedHashMap<>();
+        Test suite;
         try {
-            namesakes(suiteOf(type)).values().forEach(leaf -> names.add(name(leaf, root)));
-            names.removeIf(name -> !MethodPatterns.accept(name.split("#")[0], name.substring(name.indexOf('#') + 1)));
-            if (suiteMethod(type) == null) {
-                // Reflection gives the methods in an order that differs from run to run.
-                Collections.sort(names);
-            }
+            suite = suiteOf(type);
         } catch (ReflectiveOperationException | LinkageError failure) {
-            names.add(root + "#initializationError");
+            return Collections.singletonList(new Case(root + "#initializationError", root, Collections.emptyList()));
         }
-        Map<String, Case> cases = new LinkedHashMap<>();
-        names.forEach(name -> cases.put(name, new Case(name, root, Collections.emptyList())));
-        return new ArrayList<>(cases.values());
+        Set<Case> sideBySide = new HashSet<>();
+        for (Test part : parts(suite)) {
+            namesakes(part).forEach((leaf, namesake) -> {
+                String name = name(namesake, root);
+                Case test = cases.computeIfAbsent(name, key -> new Case(name, root, Collections.singletonList(name)));
+                int number = test.invocations.size() + 1;
+                test.invocations.put("[" + number + "]", number + ":" + name);
+                test.suiteSetUp += (part instanceof TestDecorator ? part.getClass().getName() : "") + ";";
+                test.sequence = suiteMethod(type) == null ? "" : root + " " + test.className();
+                if (leaf != namesake) {
+                    sideBySide.add(test);
+                }
+            });
+        }
+        sideBySide.forEach(test -> test.invocations.clear());
+        List<Case> wanted = new ArrayList<>(cases.values());
+        wanted.removeIf(test -> !MethodPatterns.accept(test.className(), test.name.split("#", 2)[1]));
+        return wanted;
     }
 
     @Override
     boolean run(Batch batch) throws ReflectiveOperationException {
-        Map<String, List<Test>> partsByTest = new LinkedHashMap<>();
+        List<Test> parts;
         try {
-            for (Test part : parts(suiteOf(load(batch.root())))) {
-                namesakes(part).values().stream()
-                        .map(leaf -> name(leaf, batch.root()))
-                        .distinct()
-                        .forEach(name -> partsByTest
-                                .computeIfAbsent(name, key -> new ArrayList<>())
-                                .add(part));
-            }
+            parts = parts(suiteOf(load(batch.root())));
         } catch (InvocationTargetException failure) {
             batch.broken(failure.getCause());
             return true;
         }
+        Map<String, Case> bySelector = new HashMap<>();
+        batch.cases.forEach(test -> test.selectors.forEach(selector -> bySelector.put(selector, test)));
+        Map<Case, List<Member>> members = new HashMap<>();
+        Map<String, Integer> seen = new HashMap<>();
+        int position = 0;
+        for (Test part : parts) {
+            for (Map.Entry<Test, Test> leaf : namesakes(part).entrySet()) {
+                String name = name(leaf.getValue(), batch.root());
+                String numbered = seen.merge(name, 1, Integer::sum) + ":" + name;
+                Case test = bySelector.getOrDefault(name, bySelector.get(numbered));
+                members.computeIfAbsent(test, key -> new ArrayList<>())
+                        .add(new Member(test, part, leaf.getKey(), position++));
+            }
+        }
         List<Case> found = new ArrayList<>(batch.cases);
-        found.removeIf(test -> !partsByTest.containsKey(test.name));
+        found.removeIf(test -> !members.containsKey(test));
         if (!batch.accepts(found)) {
             return false;
         }
+        // Members of one decorator that keep its order share its set-up.
+        List<Member> together = new ArrayList<>();
         for (Case test : batch.cases) {
-            partsByTest.get(test.name).forEach(part -> part.run(new OneTest(batch, test, namesakes(part))));
-            batch.complete(test);
+            for (Member member : members.get(test)) {
+                Member last = together.isEmpty() ? null : together.get(together.size() - 1);
+                if (last != null && (last.part != member.part || last.position > member.position)) {
+                    last.part.run(new Chosen(batch, together));
+                    if (last.test != test) {
+                        batch.complete(last.test);
+                    }
+                    together.clear();
+                }
+                together.add(member);
+            }
         }
+        together.get(0).part.run(new Chosen(batch, together));
         return true;
     }
 
-    /** Lets only one test run, of all that a decorator holds. */
-    private static final class OneTest extends TestResult {
-        private final Batch batch;
-        private final Case test;
-        private final Map<Test, Test> namesakes;
+    /** A leaf of the suite, with the outermost decorator that it is in, or else itself. */
+    private static final class Member {
+        final Case test;
+        final Test part;
+        final Test leaf;
+        final int position;
 
-        OneTest(Batch batch, Case test, Map<Test, Test> namesakes) {
-            this.namesakes = namesakes;
-            this.batch = batch;
+        Member(Case test, Test part, Test leaf, int position) {
             this.test = test;
+            this.part = part;
+            this.leaf = leaf;
+            this.position = position;
+        }
+    }
+
+    /** Lets only some members run, of all that a decorator holds. */
+    private static final class Chosen extends TestResult {
+        private final Batch batch;
+        private final Map<Test, Case> owners = new LinkedHashMap<>();
+        private Case latest;
+
+        Chosen(Batch batch, List<Member> members) {
+            this.batch = batch;
+            members.forEach(member -> owners.put(member.leaf, member.test));
         }
 
         @Override
         protected void run(TestCase leaf) {
-            if (name(namesakes.getOrDefault(leaf, leaf), batch.root()).equals(test.name)) {
+            Case test = owners.get(leaf);
+            if (test != null) {
                 synchronized (this) {
                     batch.enter(test);
+                    latest = test;
                 }
                 super.run(leaf);
                 synchronized (this) {
@@ -177,10 +231,14 @@ final class JUnit3 extends Framework {
             }
         }
 
+        /** A decorator's failing set-up fails all its members, and its failing tear-down the last. */
         @Override
         public synchronized void addError(Test where, Throwable failure) {
-            batch.enter(test);
-            batch.fail(test, failure);
+            Case own = owners.getOrDefault(where, latest);
+            for (Case test : own == null ? owners.values() : Collections.singleton(own)) {
+                batch.enter(test);
+                batch.fail(test, failure);
+            }
         }
 
         @Override

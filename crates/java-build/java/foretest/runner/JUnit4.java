@@ -1,6 +1,7 @@
 package foretest.runner;
 
 import java.lang.annotation.Annotation;
+import java.lang.reflect.AnnotatedElement;
 import java.lang.reflect.Method;
 import java.lang.reflect.Modifier;
 import java.util.ArrayList;
@@ -9,26 +10,49 @@ import java.util.Collection;
 import java.util.Collections;
 import java.util.Comparator;
 import java.util.HashMap;
+import java.util.HashSet;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
 import java.util.TreeSet;
+import java.util.function.Function;
+import java.util.stream.Stream;
 import org.junit.Ignore;
 import org.junit.Test;
 import org.junit.internal.runners.ErrorReportingRunner;
 import org.junit.runner.Description;
-import org.junit.runner.JUnitCore;
 import org.junit.runner.Request;
+import org.junit.runner.Result;
 import org.junit.runner.RunWith;
 import org.junit.runner.manipulation.Filter;
-import org.junit.runner.manipulation.NoTestsRemainException;
 import org.junit.runner.manipulation.Sorter;
 import org.junit.runner.notification.Failure;
 import org.junit.runner.notification.RunListener;
+import org.junit.runner.notification.RunNotifier;
+import org.junit.runners.Parameterized;
 
-/** JUnit 4, with any runner. A test's selectors are the names of the descriptions that it stands for. */
+/**
+ * JUnit 4, with any runner. A test's selectors are the names of its descriptions; after {@code 0:}, only the first
+ * description with that name.
+ */
 final class JUnit4 extends Framework {
+    private static final String EVERYTHING = "*";
+
+    /** The build's own listeners, which hear all batches as one run. */
+    private List<RunListener> listeners;
+
+    private final Result result = new Result();
+
+    @Override
+    void close() throws Exception {
+        if (listeners != null) {
+            for (RunListener listener : listeners) {
+                listener.testRunFinished(result);
+            }
+        }
+    }
+
     @Override
     String engine() {
         return "junit-vintage";
@@ -50,29 +74,59 @@ final class JUnit4 extends Framework {
 
     private static List<Case> list(Class<?> type) throws ReflectiveOperationException {
         String root = type.getName();
-        List<String> names = new ArrayList<>();
+        Map<String, Case> byName = new LinkedHashMap<>();
+        Function<String, Case> named =
+                name -> byName.computeIfAbsent(name, key -> new Case(name, root, Collections.singletonList(name)));
+        int invocations = 0;
         if (type.isAnnotationPresent(Ignore.class)) {
             testMethods(type).stream()
                     .filter(method -> MethodPatterns.accept(root, method))
-                    .forEach(method -> names.add(root + "#" + method));
+                    .forEach(method -> named.apply(root + "#" + method));
         } else {
-            for (Description leaf : leaves(Request.aClass(type).getRunner().getDescription())) {
+            org.junit.runner.Runner runner = Request.aClass(type).getRunner();
+            List<Description> leaves = leaves(runner.getDescription());
+            if (leaves.isEmpty() && !runner.getClass().getName().startsWith("org.junit.")) {
+                // Such a runner may announce its tests only as it runs them.
+                boolean isWanted = isWanted(Description.createTestDescription(type, "all"), type);
+                Case whole = new Case(root + "#all", root, Collections.singletonList(EVERYTHING));
+                return isWanted ? Collections.singletonList(whole) : Collections.emptyList();
+            }
+            boolean canSplit = new HashSet<>(leaves).size() == leaves.size();
+            Map<String, Integer> seen = new HashMap<>();
+            for (Description leaf : leaves) {
+                String name = name(leaf, root);
+                int number = seen.merge(name, 1, Integer::sum) - 1;
                 if (isWanted(leaf, type)) {
-                    names.add(name(leaf, root));
+                    invocations++;
+                    Case test = named.apply(name);
+                    test.suiteSetUp = test.className().equals(root) || !hasClassSetUp(type) ? "" : root;
+                    if (canSplit && isParameterized(classOf(leaf))) {
+                        test.invocations.put("[" + number + "]", number + ":" + name);
+                    }
                 }
             }
         }
-        Map<String, Case> byName = new LinkedHashMap<>();
-        names.forEach(name -> byName.put(name, new Case(name, root, Collections.singletonList(name))));
         List<Case> cases = new ArrayList<>(byName.values());
         if (annotation(Arrays.asList(type.getAnnotations()), "org.junit.FixMethodOrder") != null) {
-            if (names.size() > cases.size()) {
+            if (invocations > cases.size()) {
                 // The order holds within each set of parameters, so the methods cannot be taken apart.
                 return Collections.singletonList(new Case(root + "#all", root, new ArrayList<>(byName.keySet())));
             }
             Case.chain(cases);
         }
         return cases;
+    }
+
+    /** Other runners may be unable to run one invocation alone. */
+    private static boolean isParameterized(Class<?> type) {
+        RunWith runWith = type == null ? null : type.getAnnotation(RunWith.class);
+        return runWith != null && Parameterized.class.isAssignableFrom(runWith.value());
+    }
+
+    private static boolean hasClassSetUp(Class<?> suite) {
+        return Stream.<AnnotatedElement>concat(Arrays.stream(suite.getMethods()), Arrays.stream(suite.getFields()))
+                .flatMap(member -> Arrays.stream(member.getAnnotations()))
+                .anyMatch(one -> one.annotationType().getSimpleName().matches("BeforeClass|AfterClass|ClassRule"));
     }
 
     private static Set<String> testMethods(Class<?> type) {
@@ -150,14 +204,17 @@ final class JUnit4 extends Framework {
     }
 
     @Override
-    boolean run(Batch batch) throws ClassNotFoundException, NoTestsRemainException {
+    boolean run(Batch batch) throws Exception {
         Class<?> type = load(batch.root());
         if (type.isAnnotationPresent(Ignore.class)) {
             return true;
         }
         org.junit.runner.Runner runner = Request.aClass(type).getRunner();
-        Events events = new Events(batch);
-        if (!(runner instanceof ErrorReportingRunner)) {
+        Events events = new Events(batch, leaves(runner.getDescription()));
+        if (!(runner instanceof ErrorReportingRunner) && !events.bySelector.containsKey(EVERYTHING)) {
+            if (events.casesIn(runner.getDescription()).isEmpty()) {
+                return batch.accepts(Collections.emptyList());
+            }
             events.filter().apply(runner);
             new Sorter(Comparator.comparingInt(events::rank)).apply(runner);
             List<Case> invocations = events.casesIn(runner.getDescription());
@@ -166,9 +223,19 @@ final class JUnit4 extends Framework {
             }
             invocations.forEach(test -> events.remaining.merge(test, 1, Integer::sum));
         }
-        JUnitCore core = new JUnitCore();
-        core.addListener(events);
-        core.run(runner);
+        if (listeners == null) {
+            listeners = listeners(RunListener.class);
+            for (RunListener listener : listeners) {
+                listener.testRunStarted(runner.getDescription());
+            }
+        }
+        RunNotifier notifier = new RunNotifier();
+        notifier.addListener(events);
+        if (!listeners.isEmpty()) {
+            notifier.addListener(result.createListener());
+            listeners.forEach(notifier::addListener);
+        }
+        runner.run(notifier);
         return true;
     }
 
@@ -177,15 +244,24 @@ final class JUnit4 extends Framework {
         private final Map<String, Case> bySelector = new HashMap<>();
         private final Map<Description, Case> byDescription = new HashMap<>();
         private final Map<Case, Integer> remaining = new HashMap<>();
+        private final Map<Case, Integer> places = new HashMap<>();
         private boolean assumptionFailed;
 
-        Events(Batch batch) {
+        Events(Batch batch, List<Description> leaves) {
             this.batch = batch;
+            batch.cases.forEach(test -> places.put(test, places.size()));
             batch.cases.forEach(test -> test.selectors.forEach(selector -> bySelector.put(selector, test)));
+            Map<String, Integer> seen = new HashMap<>();
+            for (Description leaf : leaves) {
+                String name = name(leaf, batch.root());
+                byDescription.putIfAbsent(leaf, bySelector.get(seen.merge(name, 1, Integer::sum) - 1 + ":" + name));
+            }
         }
 
         private Case caseOf(Description leaf) {
-            return byDescription.computeIfAbsent(leaf, key -> bySelector.get(name(leaf, batch.root())));
+            return byDescription.computeIfAbsent(
+                    leaf,
+                    key -> bySelector.getOrDefault(name(leaf, batch.root()), bySelector.get(EVERYTHING)));
         }
 
         List<Case> casesIn(Description description) {
@@ -199,7 +275,7 @@ final class JUnit4 extends Framework {
 
         int rank(Description description) {
             return casesIn(description).stream()
-                    .mapToInt(batch.cases::indexOf)
+                    .mapToInt(places::get)
                     .min()
                     .orElse(0);
         }

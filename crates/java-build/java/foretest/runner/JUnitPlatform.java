@@ -1,19 +1,19 @@
 package foretest.runner;
 
-import java.lang.annotation.Annotation;
-import java.lang.reflect.AnnotatedElement;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.Collections;
+import java.util.Comparator;
 import java.util.HashMap;
-import java.util.LinkedHashMap;
+import java.util.HashSet;
 import java.util.List;
 import java.util.Map;
+import java.util.Objects;
+import java.util.Set;
+import java.util.stream.Collectors;
+import org.junit.platform.engine.ConfigurationParameters;
 import org.junit.platform.engine.TestExecutionResult;
-import org.junit.platform.engine.TestSource;
 import org.junit.platform.engine.discovery.DiscoverySelectors;
-import org.junit.platform.engine.support.descriptor.ClassSource;
-import org.junit.platform.engine.support.descriptor.MethodSource;
 import org.junit.platform.launcher.EngineFilter;
 import org.junit.platform.launcher.Launcher;
 import org.junit.platform.launcher.LauncherDiscoveryRequest;
@@ -26,6 +26,11 @@ import org.junit.platform.launcher.core.LauncherFactory;
 
 /** JUnit 5 and later. A test's selectors are unique ids, which Jupiter runs in the order they are given. */
 final class JUnitPlatform extends Framework {
+    private static final String PARALLEL = "junit.jupiter.execution.parallel.enabled";
+    private static final String METHOD_ORDER = "junit.jupiter.testmethod.order.default";
+    private static final String CLASS_ORDER = "junit.jupiter.testclass.order.default";
+    private static final String AUTODETECTION = "junit.jupiter.extensions.autodetection.";
+
     private final Launcher launcher;
     private AutoCloseable session;
 
@@ -54,116 +59,116 @@ final class JUnitPlatform extends Framework {
     private static LauncherDiscoveryRequestBuilder request() {
         return LauncherDiscoveryRequestBuilder.request()
                 .filters(EngineFilter.excludeEngines("junit-vintage", "testng"))
-                .configurationParameter("junit.jupiter.execution.parallel.enabled", "false");
+                .configurationParameter(PARALLEL, "false");
     }
 
     @Override
     List<Case> list(List<Class<?>> classes) {
-        LauncherDiscoveryRequestBuilder request = request();
-        classes.forEach(type -> request.selectors(DiscoverySelectors.selectClass(type)));
+        LauncherDiscoveryRequestBuilder builder = request();
+        classes.forEach(type -> builder.selectors(DiscoverySelectors.selectClass(type)));
         if (!setting("group").isEmpty()) {
-            request.filters(TagFilter.includeTags(setting("group")));
+            builder.filters(TagFilter.includeTags(setting("group")));
         }
         if (!setting("excluded-group").isEmpty()) {
-            request.filters(TagFilter.excludeTags(setting("excluded-group")));
+            builder.filters(TagFilter.excludeTags(setting("excluded-group")));
         }
-        TestPlan plan = launcher.discover(request.build());
-        List<Case> cases = new ArrayList<>();
-        for (TestIdentifier engine : plan.getRoots()) {
-            if (isEngineWanted(engine.getUniqueId().replaceAll("^\\[engine:|]$", ""))) {
-                cases.addAll(list(plan, engine));
+        // A critical issue would fail the whole engine, but does not show when single tests are selected.
+        builder.configurationParameter("junit.platform.discovery.issue.failure.phase", "discovery");
+        ConfigurationParameters own = LauncherDiscoveryRequestBuilder.request().build().getConfigurationParameters();
+        if (own.getBoolean(PARALLEL).orElse(false)) {
+            Lister.differs("JUnit's `" + PARALLEL + "` is not followed: a JVM runs one test at a time");
+        }
+        for (String order : Arrays.asList(CLASS_ORDER, METHOD_ORDER)) {
+            if (!own.get(order).orElse("").matches("|.*Random")) {
+                Lister.differs("JUnit's `" + order + "` is not followed: the tests run in foretest's order");
             }
         }
-        return cases;
+        PlatformPlan tests = new PlatformPlan();
+        TestPlan plan = launcher.discover(builder.filters(tests.classTemplateFinder()).build());
+        return tests.read(plan);
     }
 
-    private static List<Case> list(TestPlan plan, TestIdentifier engine) {
-        Map<String, Case> cases = new LinkedHashMap<>();
-        plan.getChildren(engine).forEach(top -> collect(plan, top, null, null, cases));
-        Map<String, List<Case>> byClass = new LinkedHashMap<>();
-        cases.values().forEach(test -> byClass.computeIfAbsent(test.className(), key -> new ArrayList<>())
-                .add(test));
-        byClass.forEach((type, members) -> {
-            if (declaresOrder(type)) {
-                Case.chain(members);
+    /** Jupiter names invocations only as it runs, so it is run with an extension that skips them. */
+    @Override
+    void findInvocations(List<Case> tests) {
+        Map<String, Case> owners = new HashMap<>();
+        for (Case test : tests) {
+            String id = test.selectors.get(0);
+            if (test.selectors.size() == 1 && id.startsWith("[engine:junit-jupiter]") && UniqueIds.isTemplate(id)) {
+                owners.put(id, test);
             }
-        });
-        return new ArrayList<>(cases.values());
-    }
-
-    /** A test is a method, or else a leaf of the plan. */
-    private static void collect(TestPlan plan, TestIdentifier node, String root, String type, Map<String, Case> cases) {
-        TestSource source = node.getSource().orElse(null);
-        String method = null;
-        if (source instanceof MethodSource) {
-            type = ((MethodSource) source).getClassName();
-            method = ((MethodSource) source).getMethodName();
-            if (!MethodPatterns.accept(type, method)) {
-                return;
-            }
-        } else if (source instanceof ClassSource) {
-            type = ((ClassSource) source).getClassName();
         }
-        type = type == null ? node.getDisplayName().replace('#', ' ') : type;
-        String top = root == null ? type : root;
-        if (method == null && plan.getChildren(node).isEmpty()) {
-            method = node.isTest() ? node.getDisplayName() : "all";
-        }
-        if (method == null) {
-            for (TestIdentifier child : plan.getChildren(node)) {
-                collect(plan, child, top, type, cases);
-            }
+        if (owners.isEmpty() || !setting("helper").contains("JupiterDryRun")) {
             return;
         }
-        Case test = cases.computeIfAbsent(type + "#" + method, name -> new Case(name, top, Collections.emptyList()));
-        // A suite may hold a test that is also found by itself.
-        boolean viaSuite = node.getUniqueId().startsWith("[engine:junit-platform-suite]");
-        if (!viaSuite || test.selectors.isEmpty()) {
-            test.selectors.add(node.getUniqueId());
+        LauncherDiscoveryRequestBuilder builder = request();
+        if (!builder.build().getConfigurationParameters().getBoolean(AUTODETECTION + "enabled").orElse(false)) {
+            builder.configurationParameter(AUTODETECTION + "enabled", "true")
+                    .configurationParameter(AUTODETECTION + "include", "foretest.runner.JupiterDryRun");
         }
-    }
-
-    private static boolean declaresOrder(String name) {
-        try {
-            for (Class<?> type = load(name); type != null; type = type.getSuperclass()) {
-                if (has(type, "TestMethodOrder")
-                        || Arrays.stream(type.getDeclaredMethods()).anyMatch(m -> has(m, "Order"))) {
-                    return true;
+        builder.configurationParameter("foretest.dry-run", "true");
+        owners.keySet().forEach(id -> builder.selectors(DiscoverySelectors.selectUniqueId(id)));
+        Set<Case> whole = new HashSet<>();
+        launcher.execute(builder.build(), new TestExecutionListener() {
+            @Override
+            public void dynamicTestRegistered(TestIdentifier node) {
+                String id = node.getUniqueId();
+                Case test = UniqueIds.owner(owners, id);
+                if (test != null && node.isTest()) {
+                    test.invocations.put(UniqueIds.caseName(id), id);
+                    test.sequence = id.contains("/[dynamic-") ? test.name : "";
                 }
             }
-            return false;
-        } catch (ClassNotFoundException notAClass) {
-            return false;
-        }
-    }
 
-    private static boolean has(AnnotatedElement element, String simpleName) {
-        for (Annotation annotation : element.getAnnotations()) {
-            if (annotation.annotationType().getName().equals("org.junit.jupiter.api." + simpleName)) {
-                return !annotation.toString().contains("Random");
+            @Override
+            public void executionFinished(TestIdentifier node, TestExecutionResult result) {
+                // Then there may be invocations that did not show.
+                if (result.getStatus() != TestExecutionResult.Status.SUCCESSFUL) {
+                    String container = UniqueIds.withoutClassInvocations(node.getUniqueId());
+                    whole.add(UniqueIds.owner(owners, container));
+                    owners.keySet().stream()
+                            .filter(id -> id.startsWith(container))
+                            .forEach(id -> whole.add(owners.get(id)));
+                }
             }
-        }
-        return false;
+        });
+        whole.stream().filter(Objects::nonNull).forEach(test -> test.invocations.clear());
     }
 
     @Override
     boolean run(Batch batch) {
-        LauncherDiscoveryRequestBuilder builder =
-                request().configurationParameter("junit.jupiter.testmethod.order.default", "");
+        LauncherDiscoveryRequestBuilder builder = request().configurationParameter(METHOD_ORDER, "");
         Events events = new Events(batch);
+        // The methods of a parameterised class take turns, once for each of its invocations.
+        boolean hasOneTest = batch.cases.stream().map(Case::testName).distinct().count() == 1;
+        // By the node of the plan that they are, or that they will appear under.
+        Map<String, List<String>> planned = new HashMap<>();
+        // Selecting a test is much quicker than selecting each of its invocations.
+        String wholeTest = null;
         for (Case test : batch.cases) {
+            if (test.hasAllSiblings) {
+                wholeTest = test.testName();
+                String template = UniqueIds.planned(UniqueIds.withoutClassInvocations(test.selectors.get(0)));
+                builder.selectors(DiscoverySelectors.selectUniqueId(template));
+            }
             for (String id : test.selectors) {
-                builder.selectors(DiscoverySelectors.selectUniqueId(id));
+                if (!hasOneTest && id.contains("class-template:")) {
+                    return false;
+                }
+                if (!test.testName().equals(wholeTest)) {
+                    builder.selectors(DiscoverySelectors.selectUniqueId(id));
+                }
                 events.owners.put(id, test);
+                planned.computeIfAbsent(UniqueIds.planned(id), key -> new ArrayList<>()).add(id);
             }
             events.remaining.put(test, test.selectors.size());
         }
         LauncherDiscoveryRequest request = builder.build();
         if (batch.cases.size() > 1) {
             TestPlan plan = launcher.discover(request);
-            List<Case> invocations = new ArrayList<>();
-            plan.getRoots().forEach(engine -> events.find(plan, engine, invocations));
-            if (!batch.accepts(invocations)) {
+            List<String> order = new ArrayList<>();
+            plan.getRoots().forEach(engine -> addInOrder(plan, engine, planned, order));
+            if (!batch.accepts(order.stream().map(events.owners::get).collect(Collectors.toList()))) {
                 return false;
             }
         }
@@ -171,9 +176,17 @@ final class JUnitPlatform extends Framework {
         return true;
     }
 
+    private static void addInOrder(
+            TestPlan plan, TestIdentifier node, Map<String, List<String>> planned, List<String> order) {
+        planned.getOrDefault(node.getUniqueId(), Collections.emptyList()).stream()
+                .sorted(Comparator.comparing(UniqueIds::sortKey))
+                .forEach(order::add);
+        plan.getChildren(node).forEach(child -> addInOrder(plan, child, planned, order));
+    }
+
     private static final class Events implements TestExecutionListener {
         private final Batch batch;
-        /** By unique id, with the invocations that appear while a test runs. */
+        /** By selector. */
         private final Map<String, Case> owners = new HashMap<>();
 
         private final Map<Case, Integer> remaining = new HashMap<>();
@@ -182,31 +195,24 @@ final class JUnitPlatform extends Framework {
             this.batch = batch;
         }
 
-        void find(TestPlan plan, TestIdentifier node, List<Case> found) {
-            if (owners.containsKey(node.getUniqueId())) {
-                found.add(owners.get(node.getUniqueId()));
-            }
-            plan.getChildren(node).forEach(child -> find(plan, child, found));
-        }
-
         private Case caseOf(TestIdentifier node) {
-            return owners.computeIfAbsent(
-                    node.getUniqueId(),
-                    id -> node.getParentId().map(owners::get).orElse(null));
+            return UniqueIds.owner(owners, node.getUniqueId());
         }
 
         @Override
         public void executionStarted(TestIdentifier node) {
-            if (caseOf(node) != null) {
-                batch.enter(caseOf(node));
+            Case test = caseOf(node);
+            if (test != null) {
+                batch.enter(test);
             }
         }
 
         @Override
         public void executionSkipped(TestIdentifier node, String reason) {
-            if (caseOf(node) != null) {
-                batch.start(caseOf(node));
-                count(node);
+            Case test = caseOf(node);
+            if (test != null) {
+                batch.start(test);
+                count(test, node);
             }
         }
 
@@ -219,13 +225,13 @@ final class JUnitPlatform extends Framework {
                 test.pass();
             }
             if (test != null) {
-                count(node);
+                count(test, node);
             }
         }
 
-        private void count(TestIdentifier node) {
-            Case test = caseOf(node);
-            if (test.selectors.contains(node.getUniqueId())) {
+        private void count(Case test, TestIdentifier node) {
+            String id = node.getUniqueId();
+            if (owners.containsKey(id) || owners.containsKey(UniqueIds.withoutClassInvocations(id))) {
                 if (test.ran) {
                     batch.leave(test);
                 }

@@ -2,6 +2,7 @@ package foretest.runner;
 
 import foretest.Wire;
 import java.io.BufferedReader;
+import java.io.File;
 import java.io.FileInputStream;
 import java.io.FileOutputStream;
 import java.io.IOException;
@@ -11,9 +12,13 @@ import java.io.PrintWriter;
 import java.io.StringWriter;
 import java.nio.charset.StandardCharsets;
 import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.Collections;
 import java.util.List;
 import java.util.Locale;
 import java.util.function.Supplier;
+import java.util.zip.ZipEntry;
+import java.util.zip.ZipFile;
 
 /**
  * Runs the batches that foretest sends, until it sends no more. The dialogue has descriptors 3 and 4 to
@@ -21,7 +26,8 @@ import java.util.function.Supplier;
  */
 public final class Runner implements Listener {
     private static final String FRAMEWORK_FRAMES = "(?m)^\\s+at (\\S*/)?(foretest|junit|org\\.junit|org\\.testng"
-        + "|jdk\\.internal\\.reflect|sun\\.reflect|java\\.lang\\.reflect|java\\.util\\.ArrayList\\.forEach)\\b.*\\R";
+        + "|jdk\\.internal\\.reflect|sun\\.reflect|java\\.lang\\.reflect|java\\.util\\.stream"
+        + "|java\\.util\\.(\\S*\\.forEach\\w*|Optional\\.ifPresent))\\b.*\\R";
 
     private final BufferedReader in =
             new BufferedReader(new InputStreamReader(new FileInputStream("/dev/fd/3"), StandardCharsets.UTF_8));
@@ -30,6 +36,7 @@ public final class Runner implements Listener {
     private final Supplier<?> meter;
 
     private final List<Case> cases = new ArrayList<>();
+    private boolean marksReads;
 
     private Runner() throws IOException, ReflectiveOperationException {
         String name = System.getProperty("foretest.meter");
@@ -38,9 +45,16 @@ public final class Runner implements Listener {
                 : (Supplier<?>) Class.forName(name).getConstructor().newInstance();
     }
 
+    /** The arguments are system properties. */
     public static void main(String[] args) throws Exception {
-        new Runner().serve();
-        Framework.closeAll();
+        Framework.setProperties(Arrays.asList(args));
+        Runner runner = new Runner();
+        runner.serve();
+        try {
+            Framework.closeAll();
+        } catch (Exception | Error failure) {
+            runner.send("broken", trace(failure));
+        }
         System.exit(0);
     }
 
@@ -48,20 +62,69 @@ public final class Runner implements Listener {
         send("ready");
         for (String line = in.readLine(); line != null; line = in.readLine()) {
             List<String> fields = Wire.fields(line);
-            if (fields.get(0).equals("test")) {
-                cases.add(new Case(fields.get(1), fields.get(2), fields.subList(3, fields.size())));
-            } else {
-                Batch.run(Framework.named(fields.get(1)), cases, this);
-                cases.clear();
-                Thread.interrupted();
-                send("done");
+            switch (fields.get(0)) {
+                case "test":
+                    Case test = new Case(fields.get(2), fields.get(3), fields.subList(4, fields.size()));
+                    test.id = fields.get(1);
+                    test.place = cases.size();
+                    cases.add(test);
+                    break;
+                case "has-all-cases":
+                    cases.get(cases.size() - 1).hasAllSiblings = true;
+                    break;
+                case "mark-reads":
+                    marksReads = true;
+                    break;
+                case "preload":
+                    preload(fields.subList(1, fields.size()));
+                    break;
+                default:
+                    mark("class", cases.get(0));
+                    Batch.run(Framework.named(fields.get(1)), cases, this);
+                    cases.clear();
+                    Thread.interrupted();
+                    send("done");
             }
         }
     }
 
+    /** Loads and verifies the frameworks' classes, without running any of their code, until there is work to do. */
+    private void preload(List<String> jars) throws IOException {
+        for (String jar : jars) {
+            try (ZipFile zip = new ZipFile(jar)) {
+                for (ZipEntry entry : Collections.list(zip.entries())) {
+                    String file = entry.getName();
+                    if (in.ready()) {
+                        return;
+                    }
+                    try {
+                        if (file.endsWith(".class") && !file.contains("-") && !file.contains("/shadow/")) {
+                            Framework.load(file.substring(0, file.length() - 6).replace('/', '.'))
+                                    .getDeclaredConstructors();
+                        }
+                    } catch (ClassNotFoundException | LinkageError needsAnOptionalLibrary) {
+                        continue;
+                    }
+                }
+            }
+        }
+    }
+
+    /** Tells the library that records which files are read whose reads follow. */
+    private void mark(String kind, Case test) {
+        if (marksReads) {
+            new File("/.foretest/" + kind + "/" + test.id).exists();
+        }
+    }
+
+    @Override
+    public void entering(Case test) {
+        mark("test", test);
+    }
+
     @Override
     public void starting(Case test) {
-        send("start", cases.indexOf(test));
+        send("start", test.place);
         try {
             // No framework can be told to pass over a test at this point, so a refusal ends the JVM.
             if (in.readLine() == null) {
@@ -70,12 +133,14 @@ public final class Runner implements Listener {
         } catch (IOException foretestIsGone) {
             System.exit(1);
         }
+        mark("test", test);
     }
 
     @Override
     public void credit(Case test) {
+        mark("class", test);
         if (meter != null) {
-            send("own", cases.indexOf(test), meter.get());
+            send("own", test.place, meter.get());
         }
     }
 
@@ -87,6 +152,11 @@ public final class Runner implements Listener {
     }
 
     @Override
+    public void setUpTook(long nanos) {
+        send("set-up-took", nanos);
+    }
+
+    @Override
     public void ended(Case test, long nanos) {
         System.out.flush();
         System.err.flush();
@@ -95,7 +165,7 @@ public final class Runner implements Listener {
             // Printing an exception can run the project's code.
             credit(test);
         }
-        send("end", cases.indexOf(test), test.outcome.name().toLowerCase(Locale.ROOT), nanos, test.ran, trace);
+        send("end", test.place, test.outcome.name().toLowerCase(Locale.ROOT), nanos, test.ran, trace);
     }
 
     private static String trace(Throwable failure) {

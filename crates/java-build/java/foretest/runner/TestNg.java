@@ -155,6 +155,9 @@ final class TestNg extends Framework {
             }
         }
         testng.addListener((ITestNGListener) new Serial());
+        for (ITestNGListener listener : listeners(ITestNGListener.class)) {
+            testng.addListener(listener);
+        }
         for (ITestNGListener listener : listeners) {
             testng.addListener(listener);
         }
@@ -164,11 +167,10 @@ final class TestNg extends Framework {
     private static XmlSuite suiteOfScannedClasses() {
         XmlSuite suite = new XmlSuite();
         suite.setName("Surefire suite");
-        setting("listener").forEach(suite::addListener);
         XmlTest test = new XmlTest(suite);
         test.setName("Surefire test");
-        if (Stream.of("group", "excluded-group", "method-patterns")
-                .anyMatch(key -> !setting(key).isEmpty())) {
+        if (MethodPatterns.exist()
+                || Stream.of("group", "excluded-group").anyMatch(key -> !setting(key).isEmpty())) {
             XmlMethodSelector selector = new XmlMethodSelector();
             selector.setName(TestNgSelector.class.getName());
             selector.setPriority(AFTER_OWN_SELECTOR);

@@ -1,8 +1,10 @@
 package foretest.runner;
 
+import java.io.InputStream;
 import java.util.ArrayList;
 import java.util.Collections;
 import java.util.List;
+import java.util.Scanner;
 
 /** Stands in for a test class that cannot be loaded, with one test that fails for that reason. */
 final class Unloadable extends Framework {
@@ -20,10 +22,20 @@ final class Unloadable extends Framework {
             try {
                 inspect(name);
             } catch (ClassNotFoundException | LinkageError failure) {
-                cases.add(new Case(name + "#initializationError", name, Collections.emptyList()));
+                if (setting("any-class").isEmpty() || mentionsFramework(name)) {
+                    cases.add(new Case(name + "#initializationError", name, Collections.emptyList()));
+                }
             }
         }
         return cases;
+    }
+
+    /** Where every class is a candidate, helpers are among them, and one that no test uses need not load. */
+    private static boolean mentionsFramework(String name) {
+        InputStream file = ClassLoader.getSystemResourceAsStream(name.replace('.', '/') + ".class");
+        try (Scanner text = file == null ? new Scanner("Test") : new Scanner(file, "ISO-8859-1")) {
+            return text.findWithinHorizon("junit|testng|Test", 0) != null;
+        }
     }
 
     @Override

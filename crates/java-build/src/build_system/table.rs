@@ -4,54 +4,57 @@ use std::fs;
 use std::path::{Path, PathBuf};
 
 use foretest_process::{At, Command};
-use foretest_suite::{Error, Result, build_step};
+use foretest_suite::{ProjectError, ProjectResult, run_step};
 use globset::{Glob, GlobSet};
 
+use super::{BuildRequest, DID_NOT_BUILD};
 use crate::module::classes_in;
 use crate::{JavaSettings, Module, Toolbox, join_paths};
 
 /// The names that Surefire takes for test classes.
-const TEST_NAMES: [&str; 5] = ["Test*", "*.Test*", "*Test", "*Tests", "*TestCase"];
+pub(crate) const TEST_NAMES: [&str; 5] = ["Test*", "*.Test*", "*Test", "*Tests", "*TestCase"];
 
-pub(crate) fn build(toolbox: &Toolbox, settings: &JavaSettings, line: &str) -> Result<Module> {
+pub(crate) fn build(request: &BuildRequest, line: &str) -> ProjectResult<Module> {
+    let BuildRequest {
+        toolbox, settings, ..
+    } = *request;
     let root = &toolbox.root;
     if settings.classes.is_empty() || settings.test_classes.is_empty() {
         return Err(bad(
-            "with `build`, it also needs `classes` and `test-classes`: the folders of the compiled classes",
+            "build",
+            "also needs `classes` and `test-classes`: the folders of the compiled classes",
         ));
     }
     let fetched = settings
         .libraries
         .iter()
         .map(|name| toolbox.fetch(name))
-        .collect::<Result<Vec<_>>>()?
+        .collect::<ProjectResult<Vec<_>>>()?
         .concat();
     let class_path = (!fetched.is_empty()).then(|| ("CLASSPATH", join_paths(&fetched)));
-    build_step(
-        "the project did not build",
-        &Command::shell(line).dir(root).envs(class_path),
-    )?;
-    let mut module = Module {
-        name: "the project".into(),
-        classes: expand_all(root, "classes", &settings.classes)?,
-        test_classes: expand_all(root, "test-classes", &settings.test_classes)?,
-        java: toolbox.java.clone(),
-        jvm_args: vec!["-ea".into()],
-        dir: root
-            .join(settings.dir.as_deref().unwrap_or(""))
-            .components()
-            .collect(),
-        ..Module::default()
-    };
+    let command = Command::shell(line).dir(root).envs(class_path);
+    run_step(DID_NOT_BUILD, &command, &request.log())?;
+    let mut module = Module::default();
+    module.name = "the project".into();
+    module.project = root.clone();
+    module.classes = expand_all(root, "classes", &settings.classes)?;
+    module.test_classes = expand_all(root, "test-classes", &settings.test_classes)?;
+    module.java = toolbox.java.clone();
+    module.jvm_args = vec!["-ea".into()];
+    let dir = root.join(settings.dir.as_deref().unwrap_or(""));
+    module.dir = dir.components().collect();
     if let Some(both) = module
         .classes
         .iter()
         .find(|folder| module.test_classes.contains(folder))
     {
-        return Err(bad(format!(
-            "{} is in both `classes` and `test-classes`. Compile them to different folders",
-            both.display()
-        )));
+        return Err(bad(
+            "test-classes",
+            format!(
+                "names {}, and so does `classes`. Compile them to different folders",
+                both.display()
+            ),
+        ));
     }
     module.class_path = [
         &module.test_classes[..],
@@ -75,8 +78,8 @@ pub(crate) fn build(toolbox: &Toolbox, settings: &JavaSettings, line: &str) -> R
     Ok(module)
 }
 
-/// Refuses keys that would have no effect on a Maven build.
-pub(crate) fn check_unused(settings: &JavaSettings) -> Result<()> {
+/// Refuses keys that would have no effect on a detected build.
+pub(crate) fn check_unused(settings: &JavaSettings) -> ProjectResult<()> {
     let lists = [
         &settings.classes,
         &settings.test_classes,
@@ -90,7 +93,8 @@ pub(crate) fn check_unused(settings: &JavaSettings) -> Result<()> {
     {
         true => Ok(()),
         false => Err(bad(
-            "it describes a build but has no `build`. Add the command that compiles the code and the tests",
+            "build",
+            "is missing, though the table describes a build. Add the command that compiles the code and the tests",
         )),
     }
 }
@@ -99,7 +103,7 @@ fn libraries(
     toolbox: &Toolbox,
     settings: &JavaSettings,
     fetched: Vec<PathBuf>,
-) -> Result<Vec<PathBuf>> {
+) -> ProjectResult<Vec<PathBuf>> {
     let mut jars = expand_all(&toolbox.root, "class-path", &settings.class_path)?;
     if let Some(file) = &settings.class_path_file {
         let file = toolbox.root.join(file);
@@ -133,7 +137,11 @@ fn libraries(
 }
 
 /// The files that these patterns name, in whose last part there may be wildcards.
-pub(crate) fn expand_all(root: &Path, key: &str, patterns: &[String]) -> Result<Vec<PathBuf>> {
+pub(crate) fn expand_all(
+    root: &Path,
+    key: &str,
+    patterns: &[String],
+) -> ProjectResult<Vec<PathBuf>> {
     let mut all = Vec::new();
     for pattern in patterns {
         let path = foretest_work_copy::normalize(&root.join(pattern));
@@ -151,9 +159,12 @@ pub(crate) fn expand_all(root: &Path, key: &str, patterns: &[String]) -> Result<
                 .collect(),
         };
         if found.is_empty() {
-            return Err(bad(format!(
-                "{pattern:?} in `{key}` names nothing after the build. Paths start at the project's root"
-            )));
+            return Err(bad(
+                key,
+                format!(
+                    "has {pattern:?}, which names nothing after the build. Paths start at the project's root"
+                ),
+            ));
         }
         found.sort();
         all.extend(found);
@@ -161,18 +172,21 @@ pub(crate) fn expand_all(root: &Path, key: &str, patterns: &[String]) -> Result<
     Ok(all)
 }
 
-pub(crate) fn class_globs(key: &str, patterns: &[impl AsRef<str>]) -> Result<GlobSet> {
-    let globs: Result<Vec<Glob>> = patterns
+pub(crate) fn class_globs(key: &str, patterns: &[impl AsRef<str>]) -> ProjectResult<GlobSet> {
+    let globs: ProjectResult<Vec<Glob>> = patterns
         .iter()
         .map(|pattern| glob(key, pattern.as_ref()))
         .collect();
-    GlobSet::new(globs?).map_err(|error| bad(format!("`{key}`: {error}")))
+    GlobSet::new(globs?).map_err(|error| bad(key, format!("has a bad pattern: {error}")))
 }
 
-fn glob(key: &str, pattern: &str) -> Result<Glob> {
-    Glob::new(pattern).map_err(|error| bad(format!("`{key}` has a bad pattern: {error}")))
+fn glob(key: &str, pattern: &str) -> ProjectResult<Glob> {
+    Glob::new(pattern).map_err(|error| bad(key, format!("has a bad pattern: {error}")))
 }
 
-fn bad(problem: impl std::fmt::Display) -> Error {
-    Error::Config(format!("foretest.toml, [java]: {problem}"))
+fn bad(key: &str, problem: impl Into<String>) -> ProjectError {
+    ProjectError::Setting {
+        key: format!("java.{key}"),
+        problem: problem.into(),
+    }
 }
