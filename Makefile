@@ -26,9 +26,9 @@ lint:
 	git ls-files -z '*.sh' .ci/run | xargs -0 shellcheck -x
 	scripts/lint-java.sh
 
-# Checks against the real matrices and tool output in SHARED, a folder that holds corpus/ and samples/.
+# Checks against the real matrices and tool output in SHARED, a folder that holds corpus/, paper-data/ and samples/.
 check-shared:
-	@test -d "$(SHARED)/corpus" -a -d "$(SHARED)/samples" || { echo 'Give the folder of corpus/ and samples/: make check-shared SHARED=DIR' >&2; exit 1; }
+	@test -d "$(SHARED)/corpus" -a -d "$(SHARED)/paper-data" -a -d "$(SHARED)/samples" || { echo 'Give the folder of corpus/, paper-data/ and samples/: make check-shared SHARED=DIR' >&2; exit 1; }
 	FORETEST_SHARED="$(abspath $(SHARED))" cargo test --workspace --locked --test shared
 
 # Speed against the direct definitions and, given their commands, outside peers. See docs/performance.md.
@@ -76,3 +76,5 @@ faults:
 .PHONY: study
 study: release
 	"$(FORETEST)" study --config subjects/study.toml --out target/study
+	"$(FORETEST)" study --config subjects/study.toml --out target/study-by-time --levels method --granularities statement \
+		--strategies rarity/cost,ccc/cost,ccc:2/cost,additional/cost,quickest,rarity,ccc,additional,random --repeat 200

@@ -45,3 +45,40 @@ fn study_of_the_whole_corpus_runs_to_the_end() {
             .contains("\nprotoparser,method,171,1192,")
     );
 }
+
+/// With few repetitions, only the widest gaps of docs/replication.md are sure.
+#[test]
+fn study_of_the_papers_own_flex_and_gzip_gives_the_reported_verdicts() {
+    let shared = std::env::var_os("FORETEST_SHARED").expect("run `make check-shared SHARED=DIR`");
+    let (project, config) = (
+        Project::empty(),
+        PathBuf::from(shared).join("paper-data/study.toml"),
+    );
+    let mut study = vec![
+        "study",
+        "--config",
+        config.to_str().unwrap(),
+        "--out",
+        "out",
+    ];
+    study.extend(["--strategies", "ccc,additional,total", "--repeat", "30"]);
+    project.foretest(&study).ok();
+    let subjects = project.read("out/tables/subjects.csv");
+    assert_eq!(
+        subjects.lines().filter(|row| row.contains("@v")).count(),
+        10
+    );
+
+    let comparisons = project.read("out/comparisons-holm.csv");
+    let verdict = |program: &str, granularity: &str, baseline: &str| {
+        let start =
+            format!("\"{program}, all versions\",method,{granularity},apfd,ccc,{baseline},");
+        let row = comparisons.lines().find_map(|row| row.strip_prefix(&start));
+        row.expect(&start).split(',').nth(2).unwrap()
+    };
+    for granularity in ["statement", "branch", "method"] {
+        assert_eq!(verdict("flex", granularity, "total"), "better");
+        assert_eq!(verdict("flex", granularity, "additional"), "better");
+        assert_eq!(verdict("gzip", granularity, "total"), "worse");
+    }
+}

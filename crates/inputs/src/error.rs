@@ -50,7 +50,7 @@ pub enum Error {
     )]
     NoTestInCommon(Matching),
     #[error(
-        "test {test:?} has cases in the coverage or in the kills, but not in both; use --level method, or measure both by case"
+        "test {test:?} has cases in the coverage or in the kills, but not in both; use --level method, or make kills by case with `foretest mutate --level case`"
     )]
     CasesOnOneSide { test: String },
     #[error("{}: none of its faults is among the kills; name them as there, such as {example:?}", path.display())]

@@ -73,6 +73,7 @@ enum Status {
     Timeout,
     Survived,
     NoCoverage,
+    #[serde(alias = "BuildError")]
     CompileError,
     RuntimeError,
     Ignored,
@@ -110,24 +111,14 @@ pub fn read_mutation_elements(text: Text) -> Result<(Contents, Option<String>)> 
         ));
     }
     let places: HashMap<String, TestId> = ids.into_iter().zip((0..).map(TestId::new)).collect();
-    let tests_of = |ids: &Option<Vec<Id>>| -> Result<Vec<TestId>> {
-        let unknown = |id: &Id| {
-            Error::new(
-                &path,
-                format!("testFiles has no test {}", quoted(&id.text())),
-                "have the tool write the report again",
-            )
-        };
-        let tests = ids
-            .iter()
-            .flatten()
-            .map(|id| places.get(&id.text()).copied().ok_or_else(|| unknown(id)));
-        Ok(Vec::from_iter(tests.collect::<Result<BTreeSet<_>>>()?))
+    let tests_of = |ids: &Option<Vec<Id>>| {
+        let tests: BTreeSet<TestId> = ids.iter().flatten().map(|id| places[&id.text()]).collect();
+        Vec::from_iter(tests)
     };
     let (mut mutants, mut reach) = (Vec::new(), Vec::new());
     let mutant_ids = made_distinct(report.entries().map(|(_, entry)| entry.id.text()).collect());
     for ((file, entry), id) in report.entries().zip(mutant_ids) {
-        let mut killers = tests_of(&entry.killed_by)?;
+        let mut killers = tests_of(&entry.killed_by);
         let status = match entry.status {
             Status::Killed | Status::Timeout if killers.is_empty() => MutantStatus::KilledByUnnamed,
             Status::Killed | Status::Timeout => MutantStatus::Killed,
@@ -142,7 +133,7 @@ pub fn read_mutation_elements(text: Text) -> Result<(Contents, Option<String>)> 
             }
         };
         killers.retain(|_| status == MutantStatus::Killed);
-        reach.push(tests_of(&entry.covered_by)?);
+        reach.push(tests_of(&entry.covered_by));
         mutants.push(Mutant {
             id,
             file: file.clone(),
@@ -200,15 +191,11 @@ impl Report {
             .flat_map(|(file, source)| source.mutants.iter().map(move |entry| (file, entry)))
     }
 
-    /// Each test's id and name. A name that two files share has its file before it. Without `testFiles`, ids are names.
+    /// Each test's id and name. A name that two files share has its file before it. A test that `testFiles` lacks
+    /// is named by its id.
     fn tests(&self) -> Vec<(String, String)> {
-        let Some(files) = self.test_files.as_ref().filter(|files| !files.is_empty()) else {
-            let named = self
-                .entries()
-                .flat_map(|(_, entry)| [&entry.killed_by, &entry.covered_by]);
-            let ids: BTreeSet<String> = named.flatten().flatten().map(Id::text).collect();
-            return ids.into_iter().map(|id| (id.clone(), id)).collect();
-        };
+        let no_files = BTreeMap::new();
+        let files = self.test_files.as_ref().unwrap_or(&no_files);
         let all = || {
             files
                 .iter()
@@ -222,7 +209,17 @@ impl Report {
             1 => (test.id.text(), test.name.clone()),
             _ => (test.id.text(), format!("{file}: {}", test.name)),
         };
-        all().map(named).collect()
+        let mentioned = self
+            .entries()
+            .flat_map(|(_, entry)| [&entry.killed_by, &entry.covered_by]);
+        let mut others: BTreeSet<String> = mentioned.flatten().flatten().map(Id::text).collect();
+        for (_, test) in all() {
+            others.remove(&test.id.text());
+        }
+        all()
+            .map(named)
+            .chain(others.into_iter().map(|id| (id.clone(), id)))
+            .collect()
     }
 
     /// Most tools stop at a mutant's first killer, and no ordering can be judged on that.

@@ -1,5 +1,6 @@
 //! The readers and writers, through their public interface.
 
+mod damage;
 mod decoding;
 mod layouts;
 mod lcov;

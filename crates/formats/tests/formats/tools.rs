@@ -265,7 +265,8 @@ fn mutation_elements_with_first_killers_only_are_refused_or_doubted() {
         elements("", r#""killedBy": []"#),
         "no mutant has a killedBy",
     );
-    assert_refused(elements("", r#""killedBy": ["9"]"#), "no test \"9\"");
+    let (unlisted, _) = elements("", r#""killedBy": ["0", "doc test"]"#).unwrap();
+    assert_eq!(unlisted.kills.unwrap().tests[3], "doc test");
     assert!(
         elements("", one)
             .unwrap()
