@@ -65,7 +65,7 @@ pub fn import(options: &Options, request: &Request) -> Result<Summary> {
         if store.kills_names()?.contains(name) {
             events.note(&format!("Replacing the kills stored as {name:?}"));
         }
-        store.put_kills(name, &kills.rolled_up(&cases, TestLevel::Method).into())?;
+        store.put_kills_by_case(name, &kills.into(), &cases)?;
     }
     Ok(summary)
 }

@@ -41,11 +41,14 @@ pub fn kills(
     events: &Events,
 ) -> Result<Stored<KillMatrix>> {
     let (name, whole) = load_kills(store, name, events)?;
-    let _ = level;
+    let by_case = (level == TestLevel::Case)
+        .then(|| store.kills_by_case(&name))
+        .transpose()?;
+    let (stored, cases) = by_case.flatten().unwrap_or((whole, Cases::default()));
     Ok(Stored {
         name,
-        rows: whole.matrix,
-        cases: Cases::default(),
+        rows: stored.matrix,
+        cases,
     })
 }
 
