@@ -1,5 +1,6 @@
 //! End-to-end tests, through the binary and the real tools. One file a behaviour.
 
+mod affected;
 mod build_systems;
 mod c_builds;
 mod c_coverage;
@@ -8,6 +9,8 @@ mod c_project;
 mod c_versions;
 mod calculator;
 mod compilers;
+mod covers;
+mod edit_series;
 mod files;
 mod gzip;
 mod housekeeping;
@@ -35,3 +38,6 @@ mod shards;
 mod strategies;
 mod study;
 mod usage;
+mod verdicts;
+mod watch;
+mod work_copies;

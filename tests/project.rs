@@ -140,3 +140,25 @@ impl Ran {
         serde_json::from_str(&self.stdout).unwrap_or_else(|error| panic!("{error} in {self:?}"))
     }
 }
+
+impl Project {
+    /// Commits all that is not ignored, in a new repository if there is none.
+    pub(crate) fn commit_all(&self) -> &Self {
+        self.sh("git rev-parse --git-dir || git init -q -b main; git config user.name t; git config user.email t@example.com; git add -A; git commit -q --allow-empty -m edit");
+        self
+    }
+
+    /// foretest as a user who may not read or write everything, as root may.
+    pub(crate) fn unprivileged(&self, args: &[&str]) -> Ran {
+        if !rustix::process::getuid().is_root() {
+            return self.foretest(args);
+        }
+        let mut command = Command::new("setpriv");
+        command.args([
+            "--bounding-set=-all",
+            "--inh-caps=-all",
+            env!("CARGO_BIN_EXE_foretest"),
+        ]);
+        Ran::of(command.args(args).current_dir(self.root()), "")
+    }
+}

@@ -31,7 +31,7 @@ fn first_of_run(project: &Project) -> (String, String) {
 }
 
 #[test]
-fn first_run_is_the_collection_and_runs_each_test_once() {
+fn first_run_gives_its_verdict_and_then_measures_each_test_once() {
     let project = Project::three_tests();
     project.append(
         "tests/one.sh",
@@ -53,7 +53,7 @@ fn first_run_is_the_collection_and_runs_each_test_once() {
     );
     assert_eq!(
         std::fs::read_to_string(project.outside("runs")).unwrap(),
-        "\n"
+        "\n\n"
     );
 }
 

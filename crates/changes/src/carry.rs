@@ -25,12 +25,12 @@ pub fn carry_over(
 ) -> Vec<Carry> {
     let roles = Roles::of(changes, old, tests);
     let everything = reason_for_everything(old, &roles, units);
-    let fates = PerGranularity::from_fn(|granularity| {
+    let new_ids = PerGranularity::from_fn(|granularity| {
         let (old, new) = (
             old.units[granularity].as_deref(),
             units[granularity].as_deref(),
         );
-        fates(old.unwrap_or_default(), new.unwrap_or_default(), &roles)
+        new_unit_ids(old.unwrap_or_default(), new.unwrap_or_default(), &roles)
     });
     let any_change = !roles.edited.is_empty() || roles.measured.values().any(|code| code.differs);
     let before: HashMap<&str, &Test> = old.tests.iter().map(|test| (&*test.name, test)).collect();
@@ -45,7 +45,7 @@ pub fn carry_over(
         let coverage = match &test.coverage {
             Coverage::Unknown if any_change => return Err("coverage was unknown".to_owned()),
             Coverage::Unknown => Coverage::Unknown,
-            Coverage::Known(covered) => Coverage::Known(renumber(covered, &fates, old, &roles)?),
+            Coverage::Known(covered) => Coverage::Known(renumber(covered, &new_ids, old, &roles)?),
         };
         Ok(Test {
             name: test.name.clone(),
@@ -64,15 +64,11 @@ fn reason_for_everything(old: &Snapshot, roles: &Roles, units: &Units) -> Option
     let old_statements = old.units[Granularity::Statement]
         .as_deref()
         .unwrap_or_default();
-    let is_measured_now = |path: &str| {
-        units[Granularity::Statement]
-            .iter()
-            .flatten()
-            .any(|unit| unit.file == path)
-    };
+    let statements = units[Granularity::Statement].iter().flatten();
+    let measured_now: HashSet<&str> = statements.map(|unit| &*unit.file).collect();
     // Code in a new file runs only if changed code calls it.
     let is_new_code = |path: &str, code: &Option<CodeChange>| {
-        is_measured_now(path)
+        measured_now.contains(path)
             && code
                 .as_ref()
                 .is_some_and(|code| code.reach < Reach::Anywhere)
@@ -122,7 +118,7 @@ fn outer_reason(path: &str, code: &CodeChange) -> String {
 }
 
 /// The new id of each old unit, or `None` where a test that covered it must run again.
-fn fates(old: &[Unit], new: &[Unit], roles: &Roles) -> Vec<Option<UnitId>> {
+fn new_unit_ids(old: &[Unit], new: &[Unit], roles: &Roles) -> Vec<Option<UnitId>> {
     let ids: HashMap<(&str, u32, &str), usize> = new
         .iter()
         .map(|unit| (&*unit.file, unit.line, &*unit.name))
@@ -146,10 +142,10 @@ fn fates(old: &[Unit], new: &[Unit], roles: &Roles) -> Vec<Option<UnitId>> {
             .copied()
             .map(UnitId::new)
     };
-    let mut fates: Vec<Option<UnitId>> = old.iter().map(successor).collect();
+    let mut new_ids: Vec<Option<UnitId>> = old.iter().map(successor).collect();
 
     // Untouched code that has gained units was compiled differently, whatever the cause.
-    let inherited: HashSet<UnitId> = fates.iter().flatten().copied().collect();
+    let inherited: HashSet<UnitId> = new_ids.iter().flatten().copied().collect();
     let newcomers = new
         .iter()
         .enumerate()
@@ -168,34 +164,36 @@ fn fates(old: &[Unit], new: &[Unit], roles: &Roles) -> Vec<Option<UnitId>> {
             None => Some((&*unit.file, 0..=u32::MAX)),
         })
         .collect();
-    for (unit, fate) in old.iter().zip(&mut fates) {
-        if recompiled
-            .iter()
-            .any(|(file, lines)| *file == unit.file && lines.contains(&unit.line))
-        {
-            *fate = None;
+    let mut recompiled_lines: HashMap<&str, Vec<_>> = HashMap::new();
+    for (file, lines) in recompiled {
+        recompiled_lines.entry(file).or_default().push(lines);
+    }
+    for (unit, new_id) in old.iter().zip(&mut new_ids) {
+        let mut in_file = recompiled_lines.get(&*unit.file).into_iter().flatten();
+        if in_file.any(|lines| lines.contains(&unit.line)) {
+            *new_id = None;
         }
     }
-    fates
+    new_ids
 }
 
 fn renumber(
     covered: &Covered,
-    fates: &PerGranularity<Vec<Option<UnitId>>>,
+    new_ids: &PerGranularity<Vec<Option<UnitId>>>,
     old: &Snapshot,
     roles: &Roles,
 ) -> Result<Covered, String> {
     let mut renumbered = Covered::default();
     for (granularity, units) in covered.iter() {
-        let fate = |id: &UnitId| {
-            fates[granularity][id.index()].ok_or_else(|| {
+        let new_id = |id: &UnitId| {
+            new_ids[granularity][id.index()].ok_or_else(|| {
                 why_lost(
                     &old.units[granularity].as_deref().unwrap_or_default()[id.index()],
                     roles,
                 )
             })
         };
-        renumbered[granularity] = units.iter().map(fate).collect::<Result<_, _>>()?;
+        renumbered[granularity] = units.iter().map(new_id).collect::<Result<_, _>>()?;
     }
     Ok(renumbered)
 }

@@ -3,6 +3,7 @@
 use std::collections::{BTreeMap, HashMap, HashSet, VecDeque};
 use std::ops::RangeInclusive;
 
+use foretest_work_copy::FileKind;
 use imara_diff::{Algorithm, Diff, InternedInput};
 
 use crate::outline::{Declaration, Function, Outline, Syntax, Token, same_text};
@@ -45,11 +46,7 @@ impl CodeChange {
         let syntax = Syntax::of(path)?;
         let (old, new) = (Outline::parse(syntax, old)?, Outline::parse(syntax, new)?);
         // Java's constants are inlined into other classes, and headers are read by other files.
-        let is_shared = syntax == Syntax::Java
-            || path
-                .rsplit('.')
-                .next()
-                .is_some_and(|ending| ending.starts_with('h'));
+        let is_shared = syntax == Syntax::Java || FileKind::of(path) == FileKind::CHeader;
         let outer_reach = if is_shared || old.exports_data || new.exports_data {
             Reach::Anywhere
         } else {
@@ -193,17 +190,4 @@ fn edited_lines(old: &[Token], new: &[Token]) -> Vec<RangeInclusive<u32>> {
         false => line(hunk.before.start)..=line(hunk.before.end - 1),
     });
     lines.collect()
-}
-
-/// A function from lines of `from` to the same or the nearest lines of `to`.
-pub(crate) fn line_translator(from: &[u8], to: &[u8]) -> impl Fn(u32) -> u32 + use<> {
-    let input = InternedInput::new(from, to);
-    let hunks: Vec<_> = Diff::compute(Algorithm::Histogram, &input)
-        .hunks()
-        .collect();
-    move |line| match hunks.iter().rfind(|hunk| hunk.before.start < line) {
-        None => line,
-        Some(hunk) if line > hunk.before.end => line - hunk.before.end + hunk.after.end,
-        Some(hunk) => (line - hunk.before.start + hunk.after.start).min(hunk.after.end.max(1)),
-    }
 }

@@ -1,13 +1,16 @@
 //! The statements and tests of a snapshot that an edit puts in doubt.
 
-use std::collections::{BTreeMap, HashMap};
+use std::collections::{BTreeMap, BTreeSet, HashMap};
 
 use foretest_model::{Granularity, Snapshot, Unit, UnitId};
 
 use crate::changes::{Changes, Reader, TestFiles};
-use crate::code::{CodeChange, Reach, Spot, line_translator};
+use crate::code::{Reach, Spot};
 use crate::is_source;
-use crate::roles::{Roles, file_name};
+use crate::lines::LineMap;
+use crate::mentions::{Names, file_name, is_word};
+use crate::roles::Roles;
+use crate::users::{ChangedName, add_macros, changed_names};
 
 /// Statements that one edit bears on.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -53,12 +56,12 @@ pub fn impact(
             .collect(),
         ..Impact::default()
     };
-    let mut names: Vec<(&str, &str)> = Vec::new();
+    let mut names: Vec<ChangedName> = Vec::new();
     for (&path, code) in &roles.measured {
         let old = (changes.old.read)(path).unwrap_or_default();
-        let translate = line_translator(&old, measured(path).as_ref().unwrap_or(&old));
+        let line_map = LineMap::between(&old, measured(path).as_ref().unwrap_or(&old));
         let translate = |lines: &std::ops::RangeInclusive<u32>| {
-            translate(*lines.start())..=translate(*lines.end())
+            line_map.nearest(*lines.start())..=line_map.nearest(*lines.end())
         };
         for Spot { lines, within } in &code.spots {
             let spot = Spot {
@@ -76,12 +79,13 @@ pub fn impact(
                 why: "in a file whose declarations changed".into(),
             });
         }
-        names.extend(used_by(path, Some(code)));
+        names.extend(changed_names(path, Some(code)));
     }
     for (path, change) in &roles.unseen {
         impact.unseen.push((*path).to_owned());
-        names.extend(used_by(path, change.code.as_ref()));
+        names.extend(changed_names(path, change.code.as_ref()));
     }
+    add_macros(&mut names, changes.new);
     impact.add_users(&names, &statements, measured);
     impact
         .changed
@@ -89,44 +93,25 @@ pub fn impact(
     impact
 }
 
-/// The words by which other code depends on what changed in a file, each with that file.
-fn used_by<'a>(path: &'a str, code: Option<&'a CodeChange>) -> Vec<(&'a str, &'a str)> {
-    let names = code
-        .into_iter()
-        .flat_map(|code| &code.names)
-        .map(String::as_str);
-    let itself = code
-        .is_none_or(|code| code.reach == Reach::Anywhere)
-        .then(|| file_name(path));
-    names.chain(itself).map(|name| (name, path)).collect()
-}
-
 impl Impact {
     /// A line that names a changed thing has in effect changed. A file that names it elsewhere, as in an
     /// include or another macro, is in doubt as a whole.
-    fn add_users(&mut self, names: &[(&str, &str)], statements: &Statements, measured: Reader) {
+    fn add_users(&mut self, names: &[ChangedName], statements: &Statements, measured: Reader) {
         if names.is_empty() {
             return;
         }
+        let search = Names::new(names.iter().map(|changed| &*changed.name));
         for (&file, lines) in &statements.0 {
-            let text = String::from_utf8_lossy(&measured(file).unwrap_or_default()).into_owned();
-            for &(name, origin) in names.iter().filter(|(name, _)| text.contains(name)) {
+            let mut is_widened = false;
+            for (name, using) in lines_by_name(&search, &measured(file).unwrap_or_default()) {
+                let ChangedName { name, origin } = &names[name];
                 let why = match is_source(origin) && name != file_name(origin) {
                     true => format!("which uses {name}, changed"),
                     false => format!("in a file that uses {origin}, changed"),
                 };
-                let using: Vec<u32> = text
-                    .lines()
-                    .zip(1..)
-                    .filter(|(line, _)| has_word(line, name))
-                    .map(|(_, number)| number)
-                    .collect();
-                let direct: Vec<UnitId> = lines
-                    .iter()
-                    .filter(|(line, _)| using.binary_search(line).is_ok())
-                    .map(|&(_, id)| id)
-                    .collect();
-                if direct.len() < using.len() {
+                let direct = lines.iter().filter(|(line, _)| using.contains(line));
+                let direct: Vec<UnitId> = direct.map(|&(_, id)| id).collect();
+                if direct.len() < using.len() && !std::mem::replace(&mut is_widened, true) {
                     self.widened.push(Suspect {
                         statements: statements.of(file),
                         why: format!("in a file that uses {name}, changed"),
@@ -141,10 +126,19 @@ impl Impact {
     }
 }
 
-fn has_word(line: &str, word: &str) -> bool {
-    let joins = |c: char| c.is_alphanumeric() || c == '_';
-    line.match_indices(word)
-        .any(|(at, _)| !line[..at].ends_with(joins) && !line[at + word.len()..].starts_with(joins))
+/// For each name that is a word of `text`, the numbers of its lines.
+fn lines_by_name(names: &Names, text: &[u8]) -> BTreeMap<usize, BTreeSet<u32>> {
+    let mut found: BTreeMap<usize, BTreeSet<u32>> = BTreeMap::new();
+    let (mut line, mut counted_to) = (1, 0);
+    for (name, place) in names.find(text).filter(|(_, place)| is_word(text, place)) {
+        line += text[counted_to..place.end]
+            .iter()
+            .filter(|&&byte| byte == b'\n')
+            .count() as u32;
+        counted_to = place.end;
+        found.entry(name).or_default().insert(line);
+    }
+    found
 }
 
 impl<'a> Statements<'a> {

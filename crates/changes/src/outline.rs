@@ -4,6 +4,7 @@
 use std::ops::RangeInclusive;
 
 use foretest_c_syntax::{Parsed, is_hidden};
+use foretest_work_copy::FileKind;
 use tree_sitter::{Node, Parser};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -15,9 +16,9 @@ pub(crate) enum Syntax {
 impl Syntax {
     /// C++ is read as C: what does not parse falls outside the functions, which errs on the safe side.
     pub(crate) fn of(path: &str) -> Option<Self> {
-        match path.rsplit_once('.')?.1 {
-            "c" | "h" | "cc" | "cpp" | "cxx" | "hh" | "hpp" | "hxx" => Some(Self::C),
-            "java" => Some(Self::Java),
+        match FileKind::of(path) {
+            FileKind::CSource | FileKind::CHeader => Some(Self::C),
+            FileKind::JavaSource => Some(Self::Java),
             _ => None,
         }
     }

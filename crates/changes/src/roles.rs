@@ -3,9 +3,13 @@
 use std::collections::{BTreeMap, HashMap, HashSet};
 
 use foretest_model::{Granularity, Snapshot, class_of};
+use foretest_work_copy::FileKind;
 
-use crate::changes::{Changes, FileChange, TestFiles, Version};
+use crate::changes::{Changes, FileChange, TestFiles};
 use crate::code::CodeChange;
+use crate::mentions::stem;
+use crate::own_files::OwnFiles;
+use crate::significance::unused;
 
 #[derive(Default)]
 pub(crate) struct Roles<'a> {
@@ -19,154 +23,70 @@ pub(crate) struct Roles<'a> {
 
 impl<'a> Roles<'a> {
     pub(crate) fn of(changes: &'a Changes, snapshot: &Snapshot, tests: &[TestFiles]) -> Self {
-        let with_units: HashSet<&str> = snapshot.units[Granularity::Statement]
-            .iter()
-            .flatten()
-            .map(|unit| &*unit.file)
-            .collect();
+        let statements = snapshot.units[Granularity::Statement].iter().flatten();
+        let with_units: HashSet<&str> = statements.map(|unit| &*unit.file).collect();
         let mut roles = Self::default();
-        let mut own_texts = None;
+        let mut others = Vec::new();
         for (path, change) in &changes.files {
-            if let Some(code) = change
-                .code
-                .as_ref()
-                .filter(|_| with_units.contains(path.as_str()))
+            match &change.code {
+                Some(code) if with_units.contains(path.as_str()) => {
+                    roles.measured.insert(path, code);
+                }
+                _ if change.matters() && path != "foretest.toml" => {
+                    others.push((path.as_str(), change))
+                }
+                _ => {}
+            }
+        }
+        if others.is_empty() {
+            return roles;
+        }
+
+        let own_files = OwnFiles::new(tests);
+        let mut tests_of_stem: HashMap<&str, Vec<usize>> = HashMap::new();
+        for (place, test) in tests.iter().enumerate() {
+            tests_of_stem
+                .entry(stem_of_test(test.name))
+                .or_default()
+                .push(place);
+        }
+        for test in &snapshot.tests {
+            tests_of_stem.entry(stem_of_test(&test.name)).or_default();
+        }
+        let mut owned = Vec::new();
+        for (path, change) in others {
+            // A file that comes or goes with a test of its name is that test's.
+            let namesakes = tests_of_stem
+                .get(stem(path))
+                .filter(|_| change.added || change.removed);
+            roles
+                .edited
+                .extend(namesakes.into_iter().flatten().map(|&place| (place, path)));
+            if namesakes.is_some()
+                || own_files.has(path)
+                || FileKind::of(path) == FileKind::Documentation
             {
-                roles.measured.insert(path, code);
-                continue;
-            }
-            if !change.matters() || path == "foretest.toml" {
-                continue;
-            }
-            let own_texts = own_texts.get_or_insert_with(|| read_own_files(changes, tests));
-            // One test may read, source or extend the file of another.
-            let needle = if path.ends_with(".java") {
-                stem(path)
+                owned.push(path);
             } else {
-                file_name(path)
-            };
-            let mentioning: HashSet<&str> = own_texts
-                .iter()
-                .filter(|(_, text)| text.contains(needle))
-                .map(|(&file, _)| file)
-                .collect();
-            let comes_with =
-                |test: &str| (change.added || change.removed) && stem_of_test(test) == stem(path);
-            let is_owned = own_texts.contains_key(path.as_str())
-                || tests.iter().any(|test| comes_with(test.name))
-                || snapshot.tests.iter().any(|test| comes_with(&test.name));
-            if is_owned || is_documentation(path) {
-                let uses = |test: &TestFiles| {
-                    comes_with(test.name)
-                        || test
-                            .files
-                            .iter()
-                            .any(|file| file == path || mentioning.contains(file.as_str()))
-                };
-                roles.edited.extend(
-                    tests
-                        .iter()
-                        .enumerate()
-                        .filter(|(_, test)| uses(test))
-                        .map(|(place, _)| (place, path.as_str())),
-                );
-            } else if !is_stray(path, changes.new, tests) {
                 roles.unseen.push((path, change));
             }
         }
+        roles.edited.extend(own_files.users(&owned, changes.new));
+
+        let unseen: Vec<&str> = roles.unseen.iter().map(|&(path, _)| path).collect();
+        let unused = unused(&unseen, changes.new, tests, changes.ignored);
+        roles.unseen.retain(|(path, _)| !unused.contains(path));
         roles
     }
 }
 
-/// Whether a file could bear on a build or a test, as documents and stray reports cannot.
-pub fn is_significant(path: &str, version: Version, tests: &[TestFiles]) -> bool {
-    path != "foretest.toml" && !is_documentation(path) && !is_stray(path, version, tests)
-}
-
-fn read_own_files<'t>(changes: &Changes, tests: &[TestFiles<'t>]) -> HashMap<&'t str, String> {
-    let files: HashSet<&str> = tests
-        .iter()
-        .flat_map(|test| test.files)
-        .map(String::as_str)
-        .collect();
-    files
-        .into_iter()
-        .map(|file| (file, text_of(changes.new, file)))
-        .collect()
-}
-
-fn text_of(version: Version, file: &str) -> String {
-    String::from_utf8_lossy(&(version.read)(file).unwrap_or_default()).into_owned()
-}
-
-pub(crate) fn file_name(path: &str) -> &str {
-    path.rsplit('/').next().unwrap_or(path)
-}
-
-fn stem(path: &str) -> &str {
-    file_name(path).split('.').next().unwrap_or(path)
-}
-
 /// `keep` for `tests/keep.sh`, and `ParserTest` for `a.b.ParserTest$Inner#empty`.
-fn stem_of_test(test: &str) -> &str {
+pub(crate) fn stem_of_test(test: &str) -> &str {
     match class_of(test) {
         class if class == test => stem(test),
-        class => class
-            .rsplit('.')
-            .next()
-            .and_then(|name| name.split('$').next())
-            .unwrap_or(class),
+        class => {
+            let simple_name = class.rsplit('.').next().unwrap_or(class);
+            simple_name.split('$').next().unwrap_or(simple_name)
+        }
     }
-}
-
-fn is_documentation(path: &str) -> bool {
-    let by_name = [
-        "README",
-        "LICENSE",
-        "COPYING",
-        "NEWS",
-        "ChangeLog",
-        "CHANGELOG",
-        "AUTHORS",
-        "NOTICE",
-    ]
-    .contains(&stem(path));
-    let by_ending = [".md", ".rst", ".adoc", ".gitignore", ".gitlab-ci.yml"]
-        .iter()
-        .any(|ending| path.ends_with(ending));
-    let may_be_data = path.rsplit('/').skip(1).any(|folder| {
-        ["test", "resources", "data", "fixture"]
-            .iter()
-            .any(|word| folder.contains(word))
-    });
-    (by_name || by_ending || path.starts_with(".github/"))
-        && !may_be_data
-        && !crate::is_source(path)
-}
-
-/// A report, export or note at the project's top that no file of the project names.
-fn is_stray(path: &str, version: Version, tests: &[TestFiles]) -> bool {
-    let outputs = [
-        ".xml", ".json", ".jsonl", ".gz", ".csv", ".txt", ".info", ".html", ".log", ".out",
-    ];
-    let is_build_file = [
-        "pom.xml",
-        "build.xml",
-        "testng.xml",
-        "CMakeLists.txt",
-        "meson_options.txt",
-        "CMakePresets.json",
-    ]
-    .contains(&path);
-    let tests_live_here = tests
-        .iter()
-        .flat_map(|test| test.files)
-        .any(|file| !file.contains('/'));
-    !path.contains('/')
-        && outputs.iter().any(|ending| path.ends_with(ending))
-        && !is_build_file
-        && !tests_live_here
-        && !version.files.keys().any(|file| {
-            file != path && !is_documentation(file) && text_of(version, file).contains(path)
-        })
 }

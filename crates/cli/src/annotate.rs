@@ -14,7 +14,6 @@ pub(crate) enum Annotate {
 
 #[derive(Clone, Copy)]
 pub(crate) enum Severity {
-    #[allow(dead_code)]
     Error,
     Warning,
 }

@@ -4,10 +4,8 @@ mod annotate;
 mod args;
 mod commands;
 mod failure;
-mod junit;
 mod output;
 mod progress;
-mod project;
 
 use std::process::ExitCode;
 

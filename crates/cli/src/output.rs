@@ -1,10 +1,9 @@
 //! Results on standard output and in files.
 
-use std::borrow::Cow;
 use std::io::{self, BufWriter, ErrorKind, Write};
 use std::path::Path;
 
-pub(crate) use foretest_engine::counted;
+pub(crate) use foretest_engine::{counted, printable};
 
 use crate::failure::{Failure, Result};
 
@@ -36,24 +35,4 @@ pub(crate) fn print_json(value: &impl serde::Serialize) -> Result<()> {
         serde_json::to_writer(&mut *out, value)?;
         writeln!(out)
     })
-}
-
-/// `text` with the control characters spelled out that a terminal would obey.
-pub(crate) fn printable(text: &str) -> Cow<'_, str> {
-    let obeyed = |c: char| c.is_control() && c != '\n' && c != '\t';
-    if !text.contains(obeyed) {
-        return text.into();
-    }
-    let spell = |c: char| {
-        if obeyed(c) {
-            c.escape_default().to_string()
-        } else {
-            c.to_string()
-        }
-    };
-    text.replace("\r\n", "\n")
-        .chars()
-        .map(spell)
-        .collect::<String>()
-        .into()
 }

@@ -159,3 +159,11 @@ pub(crate) fn log_verbosely() {
         .with_timer(timer);
     log.with_target(false).with_level(false).init();
 }
+
+/// Says what is going on in a line that the next one replaces. It shows only on a terminal.
+pub(crate) fn status_line(title: &str) {
+    Console.finish();
+    let bar = ProgressBar::new_spinner().with_message(printable(title).into_owned());
+    bar.enable_steady_tick(Duration::from_millis(200));
+    state().bar = Some(bar);
+}

@@ -1,8 +1,12 @@
 //! Having a job array do the work of `collect` or `mutate`.
 
+use std::collections::HashSet;
+
 use foretest_engine::state::{PARTS_FOLDER, STORE_FILE, task_folder};
+use foretest_engine::stored::stored_snapshot;
 use foretest_engine::{Project, Result};
-use foretest_store::Store;
+use foretest_model::Test;
+use foretest_store::{Store, StoredSnapshot};
 use foretest_system::At;
 use foretest_work_copy::remove_folder;
 
@@ -34,6 +38,31 @@ pub fn distribute(
         .collect::<Result<_>>()?;
     join::join(parts)?.store(store, name)?;
     array.remove()
+}
+
+/// The same for `collect`. Returns the snapshot, and how many tests were measured.
+pub fn distribute_collection(
+    array: &Array,
+    project: &Project,
+    store: &Store,
+    name: &str,
+) -> Result<(StoredSnapshot, usize)> {
+    let before = store
+        .snapshot(name)?
+        .map(|stored| stored.snapshot.tests)
+        .unwrap_or_default();
+    distribute(array, project, store, Work::Collect, name)?;
+    let stored = stored_snapshot(store, name)?;
+    // A test that was carried over has kept its duration.
+    let identity = |test: &Test| (test.name.clone(), test.seconds.map(f64::to_bits));
+    let kept: HashSet<_> = before.iter().map(identity).collect();
+    let measured = stored
+        .snapshot
+        .tests
+        .iter()
+        .filter(|test| !kept.contains(&identity(test)))
+        .count();
+    Ok((stored, measured))
 }
 
 /// Gives a shard what is known already, unless it knows more from a run that was cut short.

@@ -6,7 +6,7 @@ mod numbers;
 mod part;
 mod slurm;
 
-pub use distribute::distribute;
+pub use distribute::{distribute, distribute_collection};
 pub use join::{Whole, join, missing};
 pub use part::{Part, Work, find_parts, write_part};
 pub use slurm::Array;

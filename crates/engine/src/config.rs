@@ -24,6 +24,10 @@ pub(crate) struct Config {
     /// Globs of paths that are neither copied nor watched.
     #[serde(deserialize_with = "one_or_many")]
     pub(crate) ignore: Vec<String>,
+    /// Whether tests are split into their cases.
+    pub(crate) cases: Option<bool>,
+    /// Whether the files that tests read are recorded along with their coverage.
+    pub(crate) record_reads: Option<bool>,
     #[serde(deserialize_with = "foretest_c_build::words")]
     configure_args: Vec<String>,
     #[serde(deserialize_with = "foretest_c_build::words")]

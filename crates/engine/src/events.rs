@@ -20,6 +20,15 @@ pub enum Event<'a> {
     Note(&'a str),
     /// May come more than once with the same text.
     Warning(&'a str),
+    /// A test of a run has begun.
+    TestBegan(&'a str),
+    TestEnded(&'a str),
+    /// A test is taking far longer than it used to.
+    TestSlow {
+        test: &'a str,
+        elapsed: Duration,
+        usual_seconds: Option<f64>,
+    },
     /// A test of a run has failed, `elapsed` after the first one started.
     TestFailed {
         test: &'a str,

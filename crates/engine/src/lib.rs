@@ -1,25 +1,33 @@
 //! Opens a project, and builds, collects, runs and mutates it: typed requests in, typed events out.
 
-pub mod build;
+mod build;
+pub mod clean;
 pub mod collection;
+pub mod compare;
 mod config;
+pub mod covers;
 pub mod doctor;
 mod error;
 mod events;
+mod execution;
 pub mod init;
 mod language;
 pub mod mutate;
 mod project;
-pub mod ranking;
-pub mod sharing;
+mod retry;
+pub mod run;
+mod selected;
 pub mod state;
+pub mod status;
 pub mod stored;
-pub mod testing;
-pub mod versions;
+mod user_paths;
+mod versions;
+pub mod watch;
 mod wording;
 
 pub use config::read_toml;
 pub use error::{Error, Fault, Result};
 pub use events::{Event, Events};
 pub use project::{Lock, Options, Project, TestOptions};
-pub use wording::{counted, parse_duration};
+pub use user_paths::Location;
+pub use wording::{counted, parse_duration, printable};

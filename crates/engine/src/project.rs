@@ -96,6 +96,29 @@ impl Project {
         })
     }
 
+    /// Has the plain build happen in the user's own build folder.
+    pub fn with_build_dir(self, folder: &Path) -> Result<Self> {
+        // `.` means the root, wherever that was found from.
+        let folder = if folder == Path::new(".") {
+            &self.root
+        } else {
+            folder
+        };
+        let found = [folder.to_owned(), self.root.join(folder)]
+            .into_iter()
+            .find(|folder| folder.is_dir());
+        let found = found.ok_or_else(|| {
+            Error::file(
+                folder,
+                "--build-dir needs the folder of a configured build, and there is no such folder",
+            )
+        })?;
+        Ok(Self {
+            build_dir: Some(found.canonicalize().at(&found)?),
+            ..self
+        })
+    }
+
     pub fn store_path(&self) -> PathBuf {
         self.state.join(STORE_FILE)
     }
@@ -139,11 +162,16 @@ impl Project {
 
     /// The project's files as they are now.
     pub fn scan(&self) -> Result<Tree> {
-        let state = self
-            .outer_state
-            .strip_prefix(&self.root)
-            .ok()
-            .map(|inside| globset::escape(&inside.to_string_lossy()));
+        // What we print may go to a file in the project, as with `foretest run > log`.
+        let streams = [1, 2]
+            .map(|stream| fs::read_link(format!("/proc/self/fd/{stream}")).unwrap_or_default());
+        let ours = streams
+            .iter()
+            .chain([&self.outer_state])
+            .filter_map(|path| path.strip_prefix(&self.root).ok());
+        let ours: Vec<String> = ours
+            .map(|inside| globset::escape(&inside.to_string_lossy()))
+            .collect();
         let mut ignore = globset::GlobSet::builder();
         let bad = |error| {
             Error::Input(format!(
@@ -152,26 +180,31 @@ impl Project {
             ))
         };
         let parts = format!("*.{}", state::PART_EXTENSION);
-        for pattern in self.config.ignore.iter().chain(&state).chain([&parts]) {
+        for pattern in self.config.ignore.iter().chain(&ours).chain([&parts]) {
             ignore.add(globset::Glob::new(pattern.trim_end_matches('/')).map_err(bad)?);
         }
-        Ok(Tree::scan(
+        let tree = Tree::scan(
             &self.root,
             &ignore.build().map_err(bad)?,
             &self.state.join(state::SCAN_CACHE),
-        )?)
+        )?;
+        for link in tree.unwatched_links() {
+            let link = link.display();
+            self.events.warn(&format!("{link} links to too much to copy. Tests use the original, and foretest does not see edits there"));
+        }
+        Ok(tree)
     }
 
-    pub fn work_folder(&self) -> PathBuf {
+    pub(crate) fn work_folder(&self) -> PathBuf {
         self.state.join("work")
     }
 
-    pub fn tools_folder(&self) -> PathBuf {
+    pub(crate) fn tools_folder(&self) -> PathBuf {
         self.state.join("tools")
     }
 
     /// The work copy of this name, brought up to date with `tree`.
-    pub fn work_copy(&self, tree: &Tree, name: impl AsRef<Path>) -> Result<WorkCopy> {
+    pub(crate) fn work_copy(&self, tree: &Tree, name: impl AsRef<Path>) -> Result<WorkCopy> {
         let key = format!("{} {}", env!("CARGO_PKG_VERSION"), self.settings());
         Ok(WorkCopy::sync(tree, &self.work_folder().join(name), &key)?)
     }
@@ -195,22 +228,22 @@ impl Project {
         self.language().map(drop)
     }
 
-    pub fn is_c(&self) -> Result<bool> {
+    pub(crate) fn is_c(&self) -> Result<bool> {
         Ok(self.language()?.name() == language::LanguageName::C)
     }
 
     /// A hash of all that shapes a build besides the project's files.
-    pub fn settings(&self) -> String {
+    pub(crate) fn settings(&self) -> String {
         language::settings_key(self.setup())
     }
 
     /// The tests that foretest.toml counts as the suite.
-    pub fn suite_selection(&self) -> Result<Selection> {
+    pub(crate) fn suite_selection(&self) -> Result<Selection> {
         Selection::new(&self.config.filter, &self.config.exclude)
             .map_err(|error| Error::Input(format!("{}: {error}", config::FILE_NAME)))
     }
 
-    pub fn run_options(&self, args: &TestOptions) -> RunOptions {
+    pub(crate) fn run_options(&self, args: &TestOptions) -> RunOptions {
         RunOptions {
             jobs: self.jobs,
             timeout: args
@@ -223,7 +256,7 @@ impl Project {
 
 impl TestOptions {
     /// The tests of the suite that this command is to run.
-    pub fn selection(&self) -> Result<Selection> {
+    pub(crate) fn selection(&self) -> Result<Selection> {
         Selection::new(&self.filter, &self.exclude).map_err(|error| Error::Usage(error.to_string()))
     }
 }

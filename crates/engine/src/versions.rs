@@ -3,62 +3,85 @@
 use std::collections::BTreeMap;
 use std::path::Path;
 
-use foretest_changes::{TestFiles, Version, is_significant};
+use foretest_changes::{
+    TestFiles, Version, is_likely_significant, is_significant, significant_files,
+};
 use foretest_process::Command;
 use foretest_store::{Origin, Store};
 use foretest_suite::{KeyText, TestCase};
-use foretest_work_copy::Tree;
+use foretest_work_copy::{Tree, lies_among_data};
 
 use crate::error::{Error, Result};
 use crate::events::Events;
 
-pub type Hashes = BTreeMap<String, String>;
+pub(crate) type Hashes = BTreeMap<String, String>;
 
 /// Compiled files are the user's own build products, unless they lie where test data does.
-pub fn hashes(tree: &Tree) -> Hashes {
-    let is_data = |path: &Path| {
-        path.iter().any(|part| {
-            ["data", "testdata", "fixtures", "resources"]
-                .iter()
-                .any(|name| part == *name)
-        })
-    };
+pub(crate) fn hashes(tree: &Tree) -> Hashes {
     let watched = tree
         .files
         .iter()
-        .filter(|(path, entry)| !entry.compiled || is_data(path));
+        .filter(|(path, entry)| !entry.compiled || lies_among_data(&path.to_string_lossy()));
     watched
         .map(|(path, entry)| (path.to_string_lossy().into_owned(), entry.hash.clone()))
         .collect()
 }
 
-pub fn read_tree(tree: &Tree) -> impl Fn(&str) -> Option<Vec<u8>> {
+pub(crate) fn read_tree(tree: &Tree) -> impl Fn(&str) -> Option<Vec<u8>> {
     |path| std::fs::read(tree.root.join(path)).ok()
 }
 
 /// A text that the store cannot give counts as changed beyond comparing, which errs on the safe side.
-pub fn read_stored<'a>(
+pub(crate) fn read_stored<'a>(
     store: &'a Store,
     files: &'a Hashes,
 ) -> impl Fn(&str) -> Option<Vec<u8>> + 'a {
     |path| store.content(files.get(path)?).ok()?
 }
 
-/// Stands for the files that can bear on a test.
-pub fn fingerprint(tree: &Tree, tests: &[TestFiles]) -> String {
+/// A hash of the files that can bear on a test. It is part of stored keys.
+pub(crate) fn fingerprint(tree: &Tree, tests: &[TestFiles]) -> String {
     let version = Version {
         files: &hashes(tree),
         read: &read_tree(tree),
     };
-    let significant: Vec<_> = version
-        .files
-        .iter()
-        .filter(|(path, _)| is_significant(path, version, tests))
-        .collect();
-    blake3::hash(significant.key_text().as_bytes()).to_hex()[..32].to_owned()
+    hash_of(significant_files(version, tests, &|path| {
+        tree.git_ignores(path)
+    }))
 }
 
-pub fn test_files<'a>(tests: impl IntoIterator<Item = &'a TestCase>) -> Vec<TestFiles<'a>> {
+/// The same in the first format of the store, where swap files and ignored logs counted too.
+#[allow(dead_code)]
+pub(crate) fn released_fingerprint(tree: &Tree, tests: &[TestFiles]) -> String {
+    let version = Version {
+        files: &hashes(tree),
+        read: &read_tree(tree),
+    };
+    hash_of(
+        version
+            .files
+            .iter()
+            .filter(|(path, _)| is_significant(path, version, tests))
+            .collect(),
+    )
+}
+
+/// A [`fingerprint`] that reads no file, for telling whether two runs were of the same code.
+pub(crate) fn quick_fingerprint(tree: &Tree, files: &Hashes) -> String {
+    let ignored = |path: &str| tree.git_ignores(path);
+    hash_of(
+        files
+            .iter()
+            .filter(|(path, _)| is_likely_significant(path, &ignored))
+            .collect(),
+    )
+}
+
+fn hash_of(files: Vec<(&String, &String)>) -> String {
+    blake3::hash(files.key_text().as_bytes()).to_hex()[..32].to_owned()
+}
+
+pub(crate) fn test_files<'a>(tests: impl IntoIterator<Item = &'a TestCase>) -> Vec<TestFiles<'a>> {
     tests
         .into_iter()
         .map(|test| TestFiles {
@@ -68,7 +91,7 @@ pub fn test_files<'a>(tests: impl IntoIterator<Item = &'a TestCase>) -> Vec<Test
         .collect()
 }
 
-pub fn stored_test_files(origin: &Origin) -> Vec<TestFiles<'_>> {
+pub(crate) fn stored_test_files(origin: &Origin) -> Vec<TestFiles<'_>> {
     origin
         .test_files
         .iter()
@@ -77,16 +100,16 @@ pub fn stored_test_files(origin: &Origin) -> Vec<TestFiles<'_>> {
 }
 
 /// The project as a git commit has it.
-pub struct Revision<'a> {
+pub(crate) struct Revision<'a> {
     root: &'a Path,
     commit: String,
     /// The tree's hashes, with another for each file that differs, and none for those that are new.
-    pub files: Hashes,
+    pub(crate) files: Hashes,
 }
 
 impl<'a> Revision<'a> {
     /// `None`, with a warning, where there is no history to ask: without git, or in a shallow clone.
-    pub fn find(tree: &'a Tree, name: &str, events: &Events) -> Result<Option<Self>> {
+    pub(crate) fn find(tree: &'a Tree, name: &str, events: &Events) -> Result<Option<Self>> {
         let root = &tree.root;
         let text = |args: &[&str]| {
             git(root, args).map(|bytes| String::from_utf8_lossy(&bytes).into_owned())
@@ -152,7 +175,7 @@ impl<'a> Revision<'a> {
         }))
     }
 
-    pub fn read(&self, path: &str) -> Option<Vec<u8>> {
+    pub(crate) fn read(&self, path: &str) -> Option<Vec<u8>> {
         git(
             self.root,
             &["cat-file", "blob", &format!("{}:./{path}", self.commit)],

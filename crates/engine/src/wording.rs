@@ -1,5 +1,6 @@
-//! Numbers and times, as people write them.
+//! Numbers, times and text, as people write and read them.
 
+use std::borrow::Cow;
 use std::time::Duration;
 
 /// "1 test", "2 tests".
@@ -32,4 +33,24 @@ pub fn parse_duration(text: &str) -> Result<Duration, String> {
         .ok_or_else(|| {
             format!("{text:?} is not a time above zero: write seconds, or 500ms, 90s, 5m, 1h")
         })
+}
+
+/// `text` with the control characters spelled out that a terminal would obey.
+pub fn printable(text: &str) -> Cow<'_, str> {
+    let obeyed = |c: char| c.is_control() && c != '\n' && c != '\t';
+    if !text.contains(obeyed) {
+        return text.into();
+    }
+    let spell = |c: char| {
+        if obeyed(c) {
+            c.escape_default().to_string()
+        } else {
+            c.to_string()
+        }
+    };
+    text.replace("\r\n", "\n")
+        .chars()
+        .map(spell)
+        .collect::<String>()
+        .into()
 }

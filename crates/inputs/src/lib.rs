@@ -11,7 +11,6 @@ mod levels;
 pub mod order;
 mod ordering;
 mod reader;
-pub mod run_order;
 pub mod stored;
 
 pub use costs::durations;

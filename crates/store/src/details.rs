@@ -49,8 +49,6 @@ pub struct Measurement<'a> {
     pub case: Option<(usize, &'a StoredCase)>,
     /// A whole test, or the sum of its cases once the last is measured.
     pub test: Option<(TestId, &'a Test)>,
-    pub name: &'a str,
-    pub footprint: &'a Footprint,
 }
 
 impl Store {
@@ -88,7 +86,19 @@ impl Store {
             if let Some((id, test)) = measurement.test {
                 write_test(tx, snapshot, id, test, false)?;
             }
-            write_footprint(tx, snapshot, measurement.name, measurement.footprint)
+            Ok(())
+        })
+    }
+
+    pub fn put_footprints<'a>(
+        &self,
+        snapshot: &str,
+        footprints: impl IntoIterator<Item = (&'a str, Footprint)>,
+    ) -> Result<()> {
+        self.write(|tx| {
+            footprints
+                .into_iter()
+                .try_for_each(|(name, footprint)| write_footprint(tx, snapshot, name, &footprint))
         })
     }
 

@@ -128,7 +128,7 @@ pub trait Suite {
 
 /// A project whose build is not up to date, but whose tests are known from the last one. It brings
 /// a failure forward; the whole build still follows before a run is green.
-pub trait EarlySuite: Suite {
+pub trait EarlySuite: Suite + Sync {
     /// Builds what the first tests of `order` need, and returns those that can run now, in that
     /// order. It is asked again for the rest, until it returns none. The error is one that the whole
     /// build would give too: in doubt, it returns none.

@@ -3,6 +3,7 @@
 mod clean;
 mod collect;
 mod completions;
+mod covers;
 mod doctor;
 mod evaluate;
 mod export;
@@ -14,6 +15,7 @@ mod order;
 mod run;
 mod status;
 mod study;
+mod watch;
 
 use std::process::ExitCode;
 
@@ -38,9 +40,11 @@ pub(crate) struct Cli {
 #[derive(clap::Subcommand)]
 pub(crate) enum Command {
     Run(run::Args),
+    Watch(watch::Args),
     Init(init::Args),
     Collect(collect::Args),
     Order(order::Args),
+    Covers(covers::Args),
     Mutate(mutate::Args),
     Evaluate(evaluate::Args),
     Study(study::Args),
@@ -68,6 +72,8 @@ pub(crate) fn dispatch(Cli { global, command }: Cli) -> Result<ExitCode> {
         .map_err(|error| cannot_start(&error))?;
     match command {
         Command::Run(args) => return run::execute(&global, &args),
+        Command::Watch(args) => watch::execute(&global, &args)?,
+        Command::Covers(args) => covers::execute(&global, &args)?,
         Command::Init(args) => init::execute(&global, &args)?,
         Command::Collect(args) => collect::execute(&global, &args)?,
         Command::Order(args) => order::execute(&global, &args)?,
@@ -79,7 +85,7 @@ pub(crate) fn dispatch(Cli { global, command }: Cli) -> Result<ExitCode> {
         Command::Merge(args) => merge::execute(&global, &args)?,
         Command::Status(args) => status::execute(&global, &args)?,
         Command::Clean(args) => clean::execute(&global, &args)?,
-        Command::Doctor(args) => doctor::execute(&global, &args)?,
+        Command::Doctor(args) => return doctor::execute(&global, &args),
         Command::Completions(args) => completions::execute(&args)?,
         Command::Manual(args) => completions::write_manual(&args)?,
     }

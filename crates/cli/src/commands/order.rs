@@ -4,8 +4,9 @@ use std::io::{self, IsTerminal};
 use std::num::NonZeroUsize;
 use std::path::PathBuf;
 
+use foretest_engine::run;
 use foretest_inputs::order::{self, Request};
-use foretest_inputs::{Error, FileOptions, StrategyChoice, StrategyOptions, run_order};
+use foretest_inputs::{Error, FileOptions, StrategyChoice, StrategyOptions};
 use foretest_model::{Granularity, TestLevel};
 
 use crate::args::{Format, Global};
@@ -13,7 +14,7 @@ use crate::failure::{Failure, Result};
 use crate::output::{print, print_json, printable};
 
 /// `run` has one way to order, on the project's own tests.
-const RUN_ORDER_CONFLICTS: [&str; 13] = [
+const RUN_ORDER_CONFLICTS: [&str; 12] = [
     "coverage",
     "input_format",
     "transpose",
@@ -21,7 +22,6 @@ const RUN_ORDER_CONFLICTS: [&str; 13] = [
     "tests",
     "costs",
     "kills_snapshot",
-    "level",
     "repeat",
     "strategy",
     "strength",
@@ -62,6 +62,9 @@ pub(crate) struct Args {
     /// Print the order that `foretest run --since REV` would take
     #[arg(long, value_name = "REV", conflicts_with_all = RUN_ORDER_CONFLICTS)]
     since: Option<String>,
+    /// With --explain: build, and say which tests `foretest run --affected` would leave out
+    #[arg(long, requires = "explain")]
+    affected: bool,
     #[arg(long, value_enum, default_value_t)]
     format: Format,
 }
@@ -156,12 +159,19 @@ pub(crate) fn execute(global: &Global, args: &Args) -> Result<()> {
 }
 
 fn print_run_order(global: &Global, args: &Args) -> Result<()> {
-    let (snapshot, since, seed) = (
+    let seed = args.strategy.seed;
+    let request = run::Request {
+        since: args.since.clone(),
+        affected: args.affected,
+        seed,
+        ..run::Request::default()
+    };
+    let order = run::explain(
+        &global.open()?,
         args.snapshot.as_deref(),
-        args.since.as_deref(),
-        args.strategy.seed,
-    );
-    let order = run_order::explain(&global.options(), snapshot, since, seed)?;
+        args.level,
+        &request,
+    )?;
     let (names, reasons): (Vec<_>, Vec<_>) = order
         .iter()
         .map(|placed| (&placed.test, &placed.reason))

@@ -64,7 +64,7 @@ impl Language for C {
         }
     }
 
-    fn build(&self, setup: Setup, context: Context, build: Build) -> Result<Box<dyn Suite>> {
+    fn build(&self, setup: Setup, context: Context, build: Build) -> Result<Box<dyn Suite + Sync>> {
         let settings = settings_with_cases(setup);
         Ok(match build {
             Build::Plain => Box::new(CProject::build(context, &settings, None)?),

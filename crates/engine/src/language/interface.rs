@@ -84,16 +84,14 @@ pub(crate) trait Language: Sync {
     /// The name of the work copy for this kind of build.
     fn copy_name(&self, build: Build) -> &'static str;
 
-    fn build(&self, setup: Setup, context: Context, build: Build) -> Result<Box<dyn Suite>>;
+    fn build(&self, setup: Setup, context: Context, build: Build) -> Result<Box<dyn Suite + Sync>>;
 
     /// The tests that can start before the plain build is up to date, if any can.
-    #[allow(dead_code)]
     fn early_suite(&self, _setup: Setup, _context: Context) -> Result<Option<Box<dyn EarlySuite>>> {
         Ok(None)
     }
 
     /// Builds and tests a fresh work copy with the project's own command.
-    #[allow(dead_code)]
     fn run_own_command(&self, _setup: Setup, _context: Context) -> Result<OwnRun> {
         Err(Error::lacking(
             "this build has no test command of its own",
@@ -102,7 +100,6 @@ pub(crate) trait Language: Sync {
     }
 
     /// Many runs will follow in this process, so tools that are slow to start should stay ready.
-    #[allow(dead_code)]
     fn keep_warm(&self) {}
 
     /// All that a project of this language may need.

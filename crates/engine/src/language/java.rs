@@ -64,7 +64,7 @@ impl Language for Java {
         "java"
     }
 
-    fn build(&self, setup: Setup, context: Context, build: Build) -> Result<Box<dyn Suite>> {
+    fn build(&self, setup: Setup, context: Context, build: Build) -> Result<Box<dyn Suite + Sync>> {
         let settings = settings(setup);
         Ok(match build {
             Build::Plain => Box::new(JavaBuild::open(context, &settings, None)?),

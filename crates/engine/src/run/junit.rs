@@ -1,22 +1,50 @@
 //! A run's results as JUnit XML, which CI services display.
 
 use std::io::{self, Write};
+use std::path::Path;
 
 use foretest_model::{Outcome, class_of};
 use quick_xml::Writer;
 use quick_xml::events::{BytesDecl, BytesText, Event};
 
-use crate::output::printable;
+use super::verdict::{Failure, Verdict};
+use crate::error::Result;
+use crate::project::Project;
+use crate::wording::printable;
 
-pub(crate) struct Case<'a> {
-    pub(crate) name: &'a str,
+struct Case<'a> {
+    name: &'a str,
     /// `None` for a test that did not run.
-    pub(crate) outcome: Option<Outcome>,
-    pub(crate) seconds: f64,
-    pub(crate) output: &'a str,
+    outcome: Option<Outcome>,
+    seconds: f64,
+    failures: &'a [Failure],
 }
 
-pub(crate) fn write(out: &mut dyn Write, suite: &str, cases: &[Case]) -> io::Result<()> {
+pub fn write_junit(path: &Path, project: &Project, verdict: &Verdict) -> Result<()> {
+    let ran = verdict.results.iter().map(|result| Case {
+        name: &result.test,
+        outcome: Some(result.outcome),
+        seconds: result.seconds,
+        failures: &result.failures,
+    });
+    let not_run = verdict.not_run.iter().map(|name| Case {
+        name,
+        outcome: None,
+        seconds: 0.0,
+        failures: &[],
+    });
+    let cases: Vec<Case> = ran.chain(not_run).collect();
+    let suite = project
+        .root
+        .file_name()
+        .unwrap_or_default()
+        .to_string_lossy();
+    Ok(foretest_system::write_file(path, |out| {
+        write(out, &suite, &cases, verdict)
+    })?)
+}
+
+fn write(out: &mut dyn Write, suite: &str, cases: &[Case], verdict: &Verdict) -> io::Result<()> {
     let count = |wanted: &[Option<Outcome>]| {
         cases
             .iter()
@@ -52,14 +80,19 @@ pub(crate) fn write(out: &mut dyn Write, suite: &str, cases: &[Case]) -> io::Res
                 .write_inner_content(|xml| {
                     cases
                         .iter()
-                        .try_for_each(|case| write_case(xml, suite, case))
+                        .try_for_each(|case| write_case(xml, suite, case, verdict))
                 })
                 .map(drop)
         })?;
     writeln!(out)
 }
 
-fn write_case(xml: &mut Writer<impl Write>, suite: &str, case: &Case) -> io::Result<()> {
+fn write_case(
+    xml: &mut Writer<impl Write>,
+    suite: &str,
+    case: &Case,
+    verdict: &Verdict,
+) -> io::Result<()> {
     let (class, name) = match class_of(case.name) {
         class if class == case.name => (suite, class),
         class => (class, &case.name[class.len() + 1..]),
@@ -77,10 +110,15 @@ fn write_case(xml: &mut Writer<impl Write>, suite: &str, case: &Case) -> io::Res
         Some(Outcome::Skipped) => ("skipped", "skipped"),
         None => ("skipped", "not run"),
     };
+    let output = |failure: &Failure| match failure.name == case.name {
+        true => verdict.output(failure),
+        false => format!("{}:\n{}\n", failure.name, verdict.output(failure)),
+    };
+    let output: String = case.failures.iter().map(output).collect();
     let detail = |xml: &mut Writer<_>| {
         xml.create_element(tag)
             .with_attribute(("message", message))
-            .write_text_content(BytesText::new(&legal(case.output)))
+            .write_text_content(BytesText::new(&legal(&output)))
             .map(drop)
     };
     element.write_inner_content(detail).map(drop)

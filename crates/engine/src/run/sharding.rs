@@ -7,9 +7,10 @@ use foretest_formats::{Costs, Text};
 use foretest_model::Shard;
 use foretest_system::write_file;
 
+use super::verdict::Verdict;
 use crate::error::Result;
 
-pub struct Share {
+pub(super) struct Share {
     shard: Option<Shard>,
     /// For each test of the plan, its shard from 0.
     planned: HashMap<String, usize>,
@@ -17,7 +18,7 @@ pub struct Share {
 
 impl Share {
     /// With a plan, its tests are dealt longest first to the shard that has the least so far.
-    pub fn new(shard: Option<Shard>, plan: Option<&Path>) -> Result<Self> {
+    pub(super) fn new(shard: Option<Shard>, plan: Option<&Path>) -> Result<Self> {
         let mut planned = HashMap::new();
         if let Some((shard, plan)) = shard.zip(plan) {
             let costs = Costs::read(Text::open(plan)?)?;
@@ -36,7 +37,7 @@ impl Share {
     }
 
     /// A test that the plan lacks goes by its name.
-    pub fn has(&self, test: &str) -> bool {
+    pub(super) fn has(&self, test: &str) -> bool {
         self.shard.is_none_or(|shard| {
             self.planned
                 .get(test)
@@ -45,7 +46,14 @@ impl Share {
     }
 }
 
-pub fn write_plan<'a>(path: &Path, mut tests: impl Iterator<Item = (&'a str, f64)>) -> Result<()> {
+/// Writes each test's duration, for a later run's [`super::Request::shard_plan`].
+pub fn write_shard_plan(path: &Path, verdict: &Verdict) -> Result<()> {
+    let unspent = |test: &String| verdict.expected_seconds.get(test).copied().unwrap_or(0.0);
+    let ran = verdict
+        .results
+        .iter()
+        .map(|result| (&result.test, result.seconds + unspent(&result.test)));
+    let mut tests = ran.chain(verdict.not_run.iter().map(|test| (test, unspent(test))));
     Ok(write_file(path, |out| {
         let mut rows = csv::Writer::from_writer(out);
         tests.try_for_each(|(name, seconds)| {

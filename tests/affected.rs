@@ -1,0 +1,148 @@
+//! `run --affected` runs the tests that a change can reach, and no others.
+
+use crate::c_project::TOOL;
+use crate::project::Project;
+
+/// The tests that run, by their short names, in alphabetical order.
+fn affected(project: &Project, code: i32) -> Vec<String> {
+    let ran = project
+        .foretest(&["run", "--affected", "--format", "json"])
+        .exits(code);
+    let short = |test: String| test.replace("tests/", "").replace(".sh", "");
+    let mut tests: Vec<String> = ran.results("test").into_iter().map(short).collect();
+    tests.sort();
+    tests
+}
+
+fn first_run(project: Project) -> Project {
+    project.foretest(&["run"]).ok();
+    project
+}
+
+#[test]
+fn edit_runs_its_tests_until_they_pass_and_then_there_is_nothing_to_run() {
+    let project = first_run(Project::three_tests());
+    project.write("README.md", "Words");
+    let ran = project.foretest(&["run", "--affected"]).ok();
+    assert!(ran.stdout.starts_with("Nothing to run"), "{}", ran.stdout);
+
+    project.edit("src/tool.c", "\"2\"", "\"5\"");
+    assert_eq!(affected(&project, 1), ["two"]);
+    assert_eq!(affected(&project, 1), ["two"]);
+    project.edit("src/tool.c", "puts(\"5\") < 0", "puts(\"2\") <= 0");
+    let ran = project
+        .foretest(&["run", "--affected", "--format", "json"])
+        .ok()
+        .says("Left out 2 tests");
+    assert_eq!(ran.json()["not_run"].as_array().unwrap().len(), 2);
+    let explained = project.foretest(&["order", "--explain"]).ok().stdout;
+    assert_eq!(
+        explained.matches("\tleft out by --affected").count(),
+        2,
+        "{explained}"
+    );
+    assert_eq!(affected(&project, 0), [""; 0]);
+}
+
+#[test]
+fn changes_add_up_across_runs_that_do_not_reach_them() {
+    let project = first_run(Project::three_tests());
+    project.edit("src/tool.c", "\"2\"", "\"5\"");
+    project
+        .foretest(&["run", "--affected", "--filter", "one"])
+        .ok();
+    project.edit("src/tool.c", "puts(\"1\") < 0", "puts(\"1\") <= 0");
+    project
+        .foretest(&["run", "--affected", "--filter", "one"])
+        .ok();
+    assert_eq!(affected(&project, 1), ["two"]);
+}
+
+#[test]
+fn test_that_takes_a_new_path_is_picked_when_that_path_is_edited() {
+    let project = first_run(Project::three_tests());
+    project.edit(
+        "src/tool.c",
+        "return puts(\"2\") < 0",
+        "return puts(\"2\") < 0 || !freopen(\"/dev/null\", \"w\", stdout) || one()",
+    );
+    assert_eq!(affected(&project, 0), ["two"]);
+    project.edit("src/tool.c", "puts(\"1\") < 0", "puts(\"1\") <= 0");
+    assert_eq!(affected(&project, 0), ["one", "two"]);
+}
+
+#[test]
+fn data_file_runs_those_that_open_it_look_for_it_or_list_it_in_any_process() {
+    let scripts = [
+        ("opens", "./tool one; cd data; sh -c 'grep 1 link'"),
+        ("probes", "./tool one; test ! -e data/stop"),
+        ("lists", "./tool one; ls more/*"),
+        ("copy", "./tool one; grep 1 made"),
+    ];
+    let project = Project::c(TOOL, &scripts);
+    project
+        .write("data/a", "1")
+        .write("data/b", "1")
+        .write("more/c", "1")
+        .sh("ln -s a data/link");
+    project.write(
+        "Makefile",
+        format!(
+            "all: tool made\nmade: data/b\n\tcp $< $@\n{}",
+            project.read("Makefile")
+        ),
+    );
+    let project = first_run(project);
+    for (file, reader) in [("data/a", "opens"), ("data/b", "copy"), ("more/d", "lists")] {
+        project.write(file, "11");
+        assert_eq!(affected(&project, 0), [reader], "{file}");
+    }
+    project.write("data/stop", "");
+    let explained = project.foretest(&["order", "--explain"]).ok().stdout;
+    assert!(
+        explained.starts_with("tests/probes.sh\treads data/stop, changed"),
+        "{explained}"
+    );
+    assert_eq!(affected(&project, 1), ["probes"]);
+}
+
+#[test]
+fn test_whose_reads_cannot_be_seen_always_runs_and_the_reason_is_given() {
+    let project = first_run(Project::c(
+        TOOL,
+        &[("blind", "./tool one; env -i /bin/cat Makefile")],
+    ));
+    project
+        .foretest(&["run", "--affected", "--format", "json"])
+        .ok()
+        .says("the files that it reads cannot be seen");
+}
+
+#[test]
+fn what_the_build_generates_or_includes_reaches_the_tests() {
+    let project = Project::c(
+        "#include \"../n.h\"\nint n = N +\n#include \"m.inc\"\n;\nint main(void) { return n > 2; }\n",
+        &[("gen", "./gen"), ("tool", "./tool")],
+    );
+    project
+        .write(
+            "gen.c",
+            "#include <stdio.h>\nint main(void) { return puts(\"#define N 1\") < 0; }\n",
+        )
+        .write("src/m.inc", "1\n");
+    project.write("Makefile", "tool: src/tool.c src/m.inc n.h\n\tcc -o tool src/tool.c\nn.h: gen\n\t./gen >n.h\ngen: gen.c\n\tcc -o gen gen.c\n");
+    let project = first_run(project);
+    project.edit("gen.c", "N 1", "N 2");
+    assert_eq!(affected(&project, 1), ["gen", "tool"]);
+    project.edit("gen.c", "N 2", "N 0");
+    assert_eq!(affected(&project, 0), ["gen", "tool"]);
+    project.write("src/m.inc", "3\n");
+    assert_eq!(affected(&project, 1), ["gen", "tool"]);
+}
+
+#[test]
+fn sanitized_program_starts_behind_the_recorder() {
+    let project = Project::three_tests();
+    project.edit("Makefile", "-O2", "-fsanitize=address");
+    assert_eq!(affected(&first_run(project), 0), [""; 0]);
+}
