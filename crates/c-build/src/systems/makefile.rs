@@ -90,6 +90,23 @@ impl BuildSystem for Make {
     }
 
     fn options(&self, context: &BuildContext, user: Option<&UserBuild>) -> ProjectResult<Options> {
+        let is_users = |name: &&str| {
+            context
+                .relative(&context.source.join(name))
+                .is_some_and(|file| context.files.contains(&file))
+        };
+        let product = ["config.mk", "config.mak", "configure.log"]
+            .into_iter()
+            .find(is_users);
+        let is_unread = user.is_none()
+            && is_configured(&context.source)
+            && !context.in_place
+            && context.settings.configure_args.is_empty();
+        if let Some(product) = product.filter(|_| is_unread) {
+            context.warn(format!(
+                "`configure` runs with no options, since those behind your {product} cannot be read. Repeat any as `configure-args` in foretest.toml"
+            ));
+        }
         Ok(user
             .map(|user| autoconf::options(context, user))
             .unwrap_or_default())

@@ -56,7 +56,7 @@ pub(super) fn options(context: &BuildContext, user: Option<&UserBuild>) -> Proje
         (None, None) => named("default").or(usable.first().filter(|_| usable.len() == 1)),
     };
     let Some(preset) = chosen else {
-        if user.is_none() && usable.len() > 1 && !has_own_choice {
+        if user.is_none() && usable.len() > 1 && !has_own_choice && !context.build.exists() {
             context.warn(format!(
                 "none of the project's CMake presets is used ({}). Configure a build with one, or name it as `preset` under [c] in foretest.toml",
                 names.join(", ")

@@ -10,7 +10,7 @@ use serde::Deserialize;
 use serde_json::Value;
 
 use crate::configuring::variables;
-use crate::context::BuildContext;
+use crate::context::{BuildContext, pattern};
 use crate::test_command::{Concurrency, Expectation, Listed, Protocol, Rules};
 
 /// Those that are honoured, and those that bear neither on which tests run nor on an outcome.
@@ -84,7 +84,7 @@ impl Test {
         context.build.join(folder.unwrap_or_default())
     }
 
-    /// `None` if it has a pattern that only CMake can read.
+    /// `None` if it has a pattern or a change of a variable that only CTest can read.
     pub(super) fn listed(
         &self,
         context: &BuildContext,
@@ -105,6 +105,10 @@ impl Test {
             );
         let mut command = unmodified.clone();
         for change in self.words("ENVIRONMENT_MODIFICATION") {
+            let known = pattern!(
+                r"^[^=]+=(?:reset|unset|set|(?:string|path_list|cmake_list)_(?:ap|pre)pend):"
+            );
+            known.is_match(change).then_some(())?;
             command = modify(command, &unmodified, change);
         }
         let timeout = self.property("TIMEOUT").as_f64().or(default_timeout);
