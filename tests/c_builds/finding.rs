@@ -117,7 +117,7 @@ fn cmake_check_target_is_the_test_of_a_project_without_ctest() {
     assert_eq!(
         project
             .verdict(&[])
-            .says("no order can help")
+            .says("ordering cannot help")
             .tests_that("failed"),
         ["check"]
     );

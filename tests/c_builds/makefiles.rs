@@ -42,12 +42,12 @@ fn verdict_is_that_of_the_target_however_it_is_written() {
             &["bad", "good"][..],
         ),
         (
-            "check: run-good run-bad\nrun-%: %\n\t./$<\n",
+            "check: run-good run-bad\ngood bad: %: %.c\n\tcc -o $@ $<\nrun-%: %\n\t./$<\n",
             1,
             &["bad", "good"],
         ),
         (
-            "check: good.ok bad.ok\n%.ok: %\n\t./$< && touch $@\n",
+            "check: good.ok bad.ok\ngood bad: %: %.c\n\tcc -o $@ $<\n%.ok: %\n\t./$< && touch $@\n",
             1,
             &["bad.ok", "good.ok"],
         ),

@@ -87,7 +87,7 @@ fn all_that_make_check_does_is_a_test() {
         .write("Makefile.am", "SUBDIRS = . below by-hand idle special\nexport FROM_ABOVE = 1\ncheck: style\nstyle:\n\tfalse\n.PHONY: style\n")
         .write(
             "below/Makefile.am",
-            "TESTS = sees.sh\nLOG_COMPILER = sh\ncheck-TESTS: data\ndata:\n\techo 1 >data\nall-local:\n\t@:\n",
+            "TESTS = sees.sh\nLOG_COMPILER = sh\n$(TEST_LOGS): data\ndata:\n\techo 1 >data\n",
         )
         .write("below/sees.sh", "test \"$FROM_ABOVE\" = \"$(cat data)\"")
         .write("by-hand/Makefile.in", "all:\ncheck:\n\tfalse\n")

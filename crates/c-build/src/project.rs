@@ -100,16 +100,6 @@ impl CProject {
         for warning in project.builder.context.take_warnings() {
             context.progress.warn(&warning);
         }
-        if let ([only], true) = (
-            &project.tests[..],
-            settings.splits_cases() && purpose == Purpose::Plain,
-        ) {
-            context.progress.note(&format!(
-                "The whole suite is one test, {}, so no order can help. `list-cases` and `run-case` in foretest.toml split it, \
-                 or `list-tests` and `run-test`",
-                only.name
-            ));
-        }
         Ok(project)
     }
 

@@ -204,9 +204,11 @@ impl Folder {
         let own_text = read_text(&self.source.join("Makefile.am"));
         let own_rule = pattern!(r"(?m)^(?:check-am|check-recursive|check-TESTS)\s*:[^\n]*\n\t");
         let has_own_check = pattern!(r"(?m)^check\s*:[^\n]*\n\t").is_match(&own_text);
+        // Automake leaves out its rule for a target that Makefile.am names at all.
+        let lacks_harness = !self.tests.is_empty() && !self.database.has_recipe("check-TESTS");
         if CHECK_RULES.into_iter().any(has_variables) {
             Some("sets variables for that target")
-        } else if own_rule.is_match(&own_text) {
+        } else if own_rule.is_match(&own_text) || lacks_harness {
             Some("replaces a rule of Automake's")
         } else if has_own_check
             && !self
@@ -250,16 +252,25 @@ impl Folder {
             .prerequisites("check-local")
             .iter()
             .filter(|target| !self.is_phony(target));
-        let logs: HashSet<&String> = self.logs.iter().collect();
-        let of_rules =
-            of_rules.filter(|target| !logs.contains(target) && !target.ends_with(".log"));
+        let of_logs = self
+            .logs
+            .iter()
+            .flat_map(|log| self.database.prerequisites(log))
+            .filter(|target| !self.is_phony(target));
+        let of_rules = of_rules
+            .chain(of_logs)
+            .filter(|target| !target.ends_with(".log"));
         let targets = self
             .check_targets
             .iter()
             .chain(&self.tests)
             .chain(of_rules)
             .chain(of_local);
-        targets.map(String::as_str).collect()
+        let mut seen = HashSet::new();
+        targets
+            .map(String::as_str)
+            .filter(|target| seen.insert(*target))
+            .collect()
     }
 
     pub(super) fn is_phony(&self, target: &str) -> bool {

@@ -86,7 +86,14 @@ pub(super) fn adopt(context: &BuildContext, user: &UserBuild) -> Options {
             .into_iter()
             .flatten()
             .filter_map(Value::as_str);
-        words.map(shell_quote).collect::<Vec<_>>().join(" ")
+        let quoted = |word: &str| {
+            if word.contains([' ', '"', '\'', '\\', ',']) {
+                shell_quote(word)
+            } else {
+                word.to_owned()
+            }
+        };
+        words.map(quoted).collect::<Vec<_>>().join(" ")
     };
     let current = introspect(&user.folder, "intro-buildoptions.json");
     let project = read_text(&context.source.join("meson.build"));
@@ -107,7 +114,22 @@ pub(super) fn adopt(context: &BuildContext, user: &UserBuild) -> Options {
     }
     let compilers = introspect(&user.folder, "intro-compilers.json");
     for (language, variable, default) in [("c", "CC", "cc"), ("cpp", "CXX", "c++")] {
-        let compiler = words(&compilers["host"][language]["exelist"]);
+        let of_a_target = || {
+            // Older releases name a compiler only with the targets that it builds.
+            let targets = introspect(&user.folder, "intro-targets.json");
+            let parts = targets
+                .as_array()?
+                .iter()
+                .filter_map(|target| target["target_sources"].as_array());
+            parts
+                .flatten()
+                .find(|part| part["language"] == language)
+                .map(|part| words(&part["compiler"]))
+        };
+        let compiler = match compilers.get("host") {
+            Some(host) => words(&host[language]["exelist"]),
+            None => of_a_target().unwrap_or_default(),
+        };
         if !compiler.is_empty()
             && !options
                 .shown
