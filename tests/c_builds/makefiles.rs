@@ -88,6 +88,8 @@ fn verdict_is_that_of_the_target_however_it_is_written() {
             1,
             &["test_a"],
         ),
+        ("check: one\none: bad\n\t./bad\n", 1, &["bad"]),
+        ("check: one\none:\n\ttest -f absent\n", 1, whole),
         (".ONESHELL:\ncheck: bad good\n\t./bad\n\t./good\n", 0, whole),
     ] {
         let project = with_makefile(rules);

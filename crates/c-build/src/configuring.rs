@@ -2,27 +2,25 @@
 
 use std::collections::BTreeSet;
 use std::path::Path;
-use std::sync::Mutex;
 
 use foretest_suite::{Context, ProjectError, ProjectResult};
 use foretest_work_copy::remove_folder;
 use serde::{Deserialize, Serialize};
 
 use crate::CSettings;
+use crate::announcing::announce;
 use crate::builder::Builder;
 use crate::compilers::Compilers;
-use crate::context::{BUILD_FOLDER, BuildContext, lock, read_json, write_json};
+use crate::context::{BUILD_FOLDER, BuildContext, read_json, write_json};
 use crate::detection::{Detected, candidates};
 use crate::options::{FoundBuild, Options, build_in};
 use crate::settings::OptionsFrom;
 
 /// How many switches are tried one by one, before all are tried together.
 const SWITCHES_TRIED: usize = 3;
-/// How many options the line about them names.
-const OPTIONS_SHOWN: usize = 12;
 
 /// How a work copy was last configured.
-#[derive(Default, Serialize, Deserialize)]
+#[derive(PartialEq, Serialize, Deserialize)]
 struct Configuration {
     /// The builds that the project had, best first.
     candidates: Vec<String>,
@@ -54,14 +52,11 @@ pub(crate) fn configure(
         settings,
         purpose,
     };
-    let attempt = match &context.copy.build_dir {
+    let prepared = match &context.copy.build_dir {
         Some(folder) => configurer.in_place(folder)?,
         None => configurer.in_work_copy()?,
     };
-    let Prepared {
-        builder, compilers, ..
-    } = attempt;
-    Ok((builder, compilers))
+    Ok((prepared.builder, prepared.compilers))
 }
 
 struct Configurer<'a> {
@@ -70,19 +65,21 @@ struct Configurer<'a> {
     purpose: Purpose,
 }
 
-#[derive(Clone, PartialEq)]
-struct Announced {
-    project: std::path::PathBuf,
-    system: String,
-    options: Vec<String>,
-}
-
 /// A build that is ready to be configured.
 struct Prepared {
     builder: Builder,
     compilers: Option<Compilers>,
     /// As the user has them, with no compiler wrapper among them.
     options: Options,
+}
+
+/// A build that is configured.
+struct Choice {
+    prepared: Prepared,
+    /// Among the candidates.
+    position: usize,
+    has_tests: bool,
+    cached_statements: BTreeSet<String>,
 }
 
 impl Configurer<'_> {
@@ -144,95 +141,126 @@ impl Configurer<'_> {
     }
 
     fn in_work_copy(&self) -> ProjectResult<Prepared> {
-        let copy = self.context.copy;
-        let record = copy.scratch.join("configuration.json");
-        let mut found = self.candidates()?;
-        let names: Vec<String> = found.iter().flatten().map(Detected::describe).collect();
-        let last = read_json::<Configuration>(&record).filter(|last| last.candidates == names);
-        if let Some(mut last) = last.filter(|last| last.chosen < found.len()) {
-            let mut prepared = self.prepare(found.swap_remove(last.chosen))?;
-            prepared
-                .builder
-                .context
-                .test_switches
-                .clone_from(&last.test_switches);
-            let statements = prepared.builder.cached_statements();
-            let reason = if last.options != prepared.options {
-                "the options of the user's build have changed"
-            } else if !last.cached_statements.is_subset(&statements) {
-                "a build file has changed a value that the build keeps"
-            } else if !last.has_tests
-                && !prepared.builder.has_tests()?
-                && last.cached_statements != statements
-            {
-                "it had no tests, and has new options"
-            } else {
-                if last.layout != copy.layout {
-                    tracing::info!("configuring again: files have come or gone");
-                    prepared
-                        .compilers
-                        .iter()
-                        .try_for_each(Compilers::pass_through)?;
-                    prepared.builder.reconfigure()?;
-                }
-                if last.layout != copy.layout || last.cached_statements != statements {
-                    (last.layout, last.cached_statements) = (copy.layout.clone(), statements);
-                    write_json(&record, &last)?;
-                }
-                self.announce(&prepared, &names, last.chosen);
-                return Ok(prepared);
-            };
-            tracing::info!("configuring from nothing: {reason}");
-            found = self.candidates()?;
-        }
-
-        let _ = std::fs::remove_file(&record);
-        let (prepared, chosen, has_tests) = self.first_with_tests(found)?;
-        let configuration = Configuration {
-            chosen,
-            options: prepared.options.clone(),
-            test_switches: prepared.builder.context.test_switches.clone(),
-            cached_statements: prepared.builder.cached_statements(),
-            has_tests,
-            layout: copy.layout.clone(),
-            candidates: names,
+        let record = self.context.copy.scratch.join("configuration.json");
+        let found = self.candidates()?;
+        let candidates: Vec<String> = found.iter().flatten().map(Detected::describe).collect();
+        let last = read_json::<Configuration>(&record).filter(|last| last.candidates == candidates);
+        let choice = match &last {
+            Some(last) => self.reuse(found, last)?,
+            None => {
+                tracing::info!("configuring from nothing: this build has not been configured here");
+                None
+            }
         };
-        write_json(&record, &configuration)?;
-        self.announce(&prepared, &configuration.candidates, chosen);
-        Ok(prepared)
+        let choice = match choice {
+            Some(choice) => choice,
+            None => {
+                let _ = std::fs::remove_file(&record);
+                self.first_with_tests(self.candidates()?)?
+            }
+        };
+        let Prepared {
+            builder, options, ..
+        } = &choice.prepared;
+        announce(
+            self.context,
+            builder,
+            options,
+            candidates.len(),
+            choice.position,
+        );
+        let configuration = Configuration {
+            candidates,
+            chosen: choice.position,
+            options: options.clone(),
+            test_switches: builder.context.test_switches.clone(),
+            cached_statements: choice.cached_statements,
+            has_tests: choice.has_tests,
+            layout: self.context.copy.layout.clone(),
+        };
+        if last.as_ref() != Some(&configuration) {
+            write_json(&record, &configuration)?;
+        }
+        Ok(choice.prepared)
+    }
+
+    /// `None` if the last configuration no longer holds.
+    fn reuse(
+        &self,
+        found: Vec<Option<Detected>>,
+        last: &Configuration,
+    ) -> ProjectResult<Option<Choice>> {
+        let Some(detected) = found.into_iter().nth(last.chosen) else {
+            return Ok(None);
+        };
+        let mut prepared = self.prepare(detected)?;
+        prepared
+            .builder
+            .context
+            .test_switches
+            .clone_from(&last.test_switches);
+        let cached_statements = prepared.builder.cached_statements();
+        let reason = if last.options != prepared.options {
+            Some("the options of the user's build have changed")
+        } else if !last.cached_statements.is_subset(&cached_statements) {
+            Some("a build file has changed a value that the build keeps")
+        } else if !last.has_tests && last.cached_statements != cached_statements {
+            Some("it had no tests, and has new options")
+        } else {
+            None
+        };
+        if let Some(reason) = reason {
+            tracing::info!("configuring from nothing: {reason}");
+            return Ok(None);
+        }
+        if last.layout != self.context.copy.layout {
+            tracing::info!("configuring again: files have come or gone");
+            prepared
+                .compilers
+                .iter()
+                .try_for_each(Compilers::pass_through)?;
+            prepared.builder.reconfigure()?;
+        }
+        Ok(Some(Choice {
+            prepared,
+            position: last.chosen,
+            has_tests: last.has_tests,
+            cached_statements,
+        }))
     }
 
     /// Configures one build after another until one has tests. Failing that, the first is taken as it is.
-    fn first_with_tests(
-        &self,
-        found: Vec<Option<Detected>>,
-    ) -> ProjectResult<(Prepared, usize, bool)> {
+    fn first_with_tests(&self, found: Vec<Option<Detected>>) -> ProjectResult<Choice> {
+        let choice = |prepared: Prepared, position, has_tests| Choice {
+            cached_statements: prepared.builder.cached_statements(),
+            prepared,
+            position,
+            has_tests,
+        };
         let mut first = None;
-        let mut switch_error = None;
+        let mut first_error = None;
         let mut attempts = 0;
         for (position, detected) in found.into_iter().enumerate() {
-            let is_promising = detected.as_ref().is_none_or(Detected::declares_tests);
-            if position > 0 && !is_promising {
+            if position > 0 && !detected.as_ref().is_none_or(Detected::declares_tests) {
                 continue;
             }
             let mut prepared = self.prepare(detected)?;
             for switches in switch_sets(prepared.builder.test_switches()) {
-                let is_plain = switches.is_empty();
                 prepared.builder.context.test_switches = switches;
                 attempts += 1;
                 match self.configure_from_nothing(&prepared) {
                     Ok(()) if prepared.builder.has_tests()? => {
-                        return Ok((prepared, position, true));
+                        return Ok(choice(prepared, position, true));
                     }
                     Ok(()) => {}
-                    Err(error) if is_plain && position == 0 => return Err(error),
-                    Err(error) => switch_error = switch_error.or(Some(error)),
+                    Err(error) if attempts == 1 => return Err(error),
+                    Err(error) => first_error = first_error.or(Some(error)),
                 }
             }
             first = first.or(Some(prepared));
         }
         // What stands between the user and the tests, such as a missing test framework.
-        if let Some(error) = switch_error {
+        if let Some(error) = first_error {
             return Err(error);
         }
         let mut prepared = first.expect("there is always a candidate");
@@ -240,7 +268,7 @@ impl Configurer<'_> {
         if attempts > 1 {
             self.configure_from_nothing(&prepared)?;
         }
-        Ok((prepared, 0, false))
+        Ok(choice(prepared, 0, false))
     }
 
     fn configure_from_nothing(&self, prepared: &Prepared) -> ProjectResult<()> {
@@ -280,58 +308,6 @@ impl Configurer<'_> {
             builder: Builder::new(context, detected),
             options,
         })
-    }
-
-    /// Says each choice that the user may not expect.
-    fn announce(&self, prepared: &Prepared, candidates: &[String], chosen: usize) {
-        let progress = self.context.progress;
-        let Some(detected) = &prepared.builder.detected else {
-            return;
-        };
-        // One command may prepare several builds.
-        static ANNOUNCED: Mutex<Option<Announced>> = Mutex::new(None);
-        let announced = Announced {
-            project: self.context.copy.original.clone(),
-            system: detected.describe(),
-            options: prepared.options.shown.clone(),
-        };
-        if lock(&ANNOUNCED).replace(announced.clone()) == Some(announced) {
-            return;
-        }
-        if chosen > 0
-            || !detected.folder.as_os_str().is_empty()
-            || (candidates.len() > 1 && self.context.copy.fresh)
-        {
-            let others = if candidates.len() > 1 {
-                "; `build-system` in foretest.toml chooses another"
-            } else {
-                ""
-            };
-            progress.note(&format!("Building with {}{others}", detected.describe()));
-        }
-        if let Some(origin) = &prepared.options.origin {
-            let shown = &prepared.options.shown;
-            let mut line = format!("Using the options of {origin}");
-            if detected.user_builds.len() > 1 {
-                let count = detected.user_builds.len();
-                line +=
-                    &format!(", the latest configured of {count} (`options-from` chooses another)");
-            }
-            if !shown.is_empty() {
-                line += &format!(": {}", shown[..shown.len().min(OPTIONS_SHOWN)].join(" "));
-            }
-            if shown.len() > OPTIONS_SHOWN {
-                line += &format!(" and {} more", shown.len() - OPTIONS_SHOWN);
-            }
-            progress.note(&line);
-        }
-        let switches = &prepared.builder.context.test_switches;
-        if !switches.is_empty() {
-            progress.note(&format!(
-                "The tests are off by default: turning them on with {}",
-                switches.join(" ")
-            ));
-        }
     }
 }
 

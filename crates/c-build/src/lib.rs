@@ -1,5 +1,6 @@
 //! Building a C project and running its tests, whatever its build system.
 
+mod announcing;
 mod autoconf;
 mod builder;
 mod cases;

@@ -2,6 +2,7 @@
 
 mod plan;
 mod recipe;
+mod step;
 
 use std::path::Path;
 use std::sync::Mutex;

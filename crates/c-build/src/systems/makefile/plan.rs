@@ -5,14 +5,17 @@
 //! the tests. Where that could change the verdict, the whole target is one test.
 
 use std::collections::{HashMap, HashSet};
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
 use foretest_process::{At, Command, shell_quote};
 use foretest_suite::ProjectResult;
 use foretest_work_copy::looks_like_test;
 
 use super::MAKEFILES;
-use super::recipe::{IDLE_MAKE, Step, classify, is_named_like_test, is_stamp};
+use super::recipe::Recipe;
+use super::step::{
+    IDLE_MAKE, Step, classify, is_named_like_preparation, is_named_like_test, is_stamp,
+};
 use crate::context::{BuildContext, pattern};
 use crate::gnu_make::{
     Database, Environment, commands, in_english, recipe_environment, traced_recipes,
@@ -84,24 +87,24 @@ impl Plan {
 }
 
 #[derive(Default)]
-struct Split {
-    tests: Vec<Listed>,
-    reason_to_stay_whole: Option<&'static str>,
+pub(super) struct Split {
+    pub(super) tests: Vec<Listed>,
+    pub(super) reason_to_stay_whole: Option<&'static str>,
     /// The files that recipes' own compiler calls have made.
-    compiled: HashSet<PathBuf>,
+    pub(super) compiled: HashSet<PathBuf>,
 }
 
 /// One call of make.
-struct Make<'a> {
-    context: &'a BuildContext,
-    folder: PathBuf,
+pub(super) struct Make<'a> {
+    pub(super) context: &'a BuildContext,
+    pub(super) folder: PathBuf,
     /// `NAME=value` on its command line.
-    variables: Vec<String>,
-    environment: Environment,
+    pub(super) variables: Vec<String>,
+    pub(super) environment: Environment,
 }
 
-struct DryRun {
-    database: Database,
+pub(super) struct DryRun {
+    pub(super) database: Database,
     recipes: HashMap<String, Vec<String>>,
 }
 
@@ -115,10 +118,12 @@ struct Targets {
     /// A phony target that is no test, such as `clean`, comes after one that is.
     has_late_action: bool,
     has_action: bool,
+    /// No name tells which targets test, so each that runs a program of the project counts.
+    takes_any_program: bool,
 }
 
 impl Make<'_> {
-    fn command(&self) -> Command {
+    pub(super) fn command(&self) -> Command {
         let make = self.context.command("make").dir(&self.folder);
         make.envs(self.environment.iter().cloned())
             .arg("--no-print-directory")
@@ -126,7 +131,7 @@ impl Make<'_> {
     }
 
     /// It may well fail, for want of files that a real run would make on its way.
-    fn dry_run(&self, goal: &str) -> ProjectResult<DryRun> {
+    pub(super) fn dry_run(&self, goal: &str) -> ProjectResult<DryRun> {
         let run = self.dry_run_with_phony(goal, &[])?;
         // A rule that makes its program and then runs it must show although the program is up to date.
         let runs_itself = |line: &String| {
@@ -194,10 +199,23 @@ impl Make<'_> {
         let exists = self.folder.join(target).is_file();
         let is_file =
             !is_phony && ((compiles && !runs_what_it_compiles) || target.contains('.') || exists);
+        let is_test_program = |step: &Step| match step {
+            Step::Program { path, .. } => {
+                targets.takes_any_program
+                    || self
+                        .context
+                        .relative(path)
+                        .is_some_and(|file| looks_like_test(&file))
+            }
+            step => matches!(step, Step::Loop { .. }) && targets.takes_any_program,
+        };
+        let runs_test_program =
+            steps.iter().any(is_test_program) && !is_named_like_preparation(target);
         let is_testing = match is_goal {
             true => runs,
             false => {
-                (has_recipe && is_stamp(target)) || (runs && !is_file && is_named_like_test(target))
+                (has_recipe && is_stamp(target))
+                    || (runs && !is_file && (is_named_like_test(target) || runs_test_program))
             }
         };
         if is_testing || is_goal || !is_file {
@@ -217,10 +235,22 @@ impl Make<'_> {
     }
 
     /// Builds what `goal` needs, and adds its tests.
-    fn split(&self, goal: &str, depth: usize, split: &mut Split) -> ProjectResult<()> {
+    pub(super) fn split(&self, goal: &str, depth: usize, split: &mut Split) -> ProjectResult<()> {
         let run = self.dry_run(goal)?;
         let mut targets = Targets::default();
         self.visit(&run, goal, true, &mut targets);
+        if targets.testing.is_empty() && depth == DEPTH {
+            targets = Targets {
+                takes_any_program: true,
+                ..Targets::default()
+            };
+            self.visit(&run, goal, true, &mut targets);
+            if targets.testing.is_empty() && targets.has_action && ["check", "test"].contains(&goal)
+            {
+                split.reason_to_stay_whole = Some("nothing tells its tests from its build");
+                return self.build_default_goal(&run, goal);
+            }
+        }
         let is_double_colon = |target: &String| {
             run.database
                 .rule(target)
@@ -341,180 +371,5 @@ impl Make<'_> {
         let environment =
             |note: &PathBuf| recipe_environment(&std::fs::read(note).unwrap_or_default(), &command);
         Ok(notes.iter().map(environment).collect())
-    }
-}
-
-/// A recipe that runs tests.
-struct Recipe<'a> {
-    make: &'a Make<'a>,
-    target: &'a str,
-    lines: &'a [String],
-    shell: &'a [String],
-    environment: Environment,
-}
-
-impl Recipe<'_> {
-    fn command(&self, line: &str) -> Command {
-        let (shell, flags) = self.shell.split_first().expect("make has a shell");
-        let command = self.make.context.command(shell).args(flags).arg(line);
-        command
-            .dir(&self.make.folder)
-            .envs(self.environment.iter().cloned())
-    }
-
-    fn name(&self, path: &Path) -> String {
-        let context = self.make.context;
-        let below = path
-            .strip_prefix(&context.build)
-            .map_or(path.to_owned(), |below| context.source.join(below));
-        context
-            .relative(&below)
-            .unwrap_or_else(|| self.target.to_owned())
-    }
-
-    fn test(&self, path: &Path, line: &str) -> Listed {
-        let mut listed = Listed::by_exit_code(self.name(path), self.command(line));
-        listed.mentions = vec![path.to_owned()];
-        listed.command.is_recipe_step = true;
-        listed
-    }
-
-    /// So that there is compiled code to measure, although the test compiles it again.
-    fn compile_leading_lines(&self) -> ProjectResult<()> {
-        for line in self.lines {
-            match classify(line, &self.make.folder) {
-                Step::Compile(_) | Step::Harmless => drop(self.command(line).run()?),
-                _ => break,
-            }
-        }
-        Ok(())
-    }
-
-    fn split(&self, depth: usize, split: &mut Split) -> ProjectResult<()> {
-        let context = self.make.context;
-        let steps: Vec<Step> = self
-            .lines
-            .iter()
-            .map(|line| classify(line, &self.make.folder))
-            .collect();
-        let is_unknown = |step: &Step| match step {
-            Step::Program { path, .. } => context.relative(path).is_none(),
-            Step::Make { .. } => depth == 0,
-            step => matches!(step, Step::Other),
-        };
-        let has_unknown = steps.iter().any(is_unknown);
-        let first_test = split.tests.len();
-        for (index, (line, step)) in self.lines.iter().zip(&steps).enumerate() {
-            // What follows a test can be built ahead only if it cannot need that test, or undo its program.
-            let follows_test = split.tests.len() > first_test;
-            let is_rest = match step {
-                Step::Compile(output) => {
-                    if !split.compiled.insert(output.clone()) {
-                        split.reason_to_stay_whole = Some("it builds one program in two ways");
-                    }
-                    follows_test && !self.compiles_own_sources(line)
-                }
-                Step::Program { .. } | Step::Loop { .. } | Step::Other => has_unknown,
-                Step::Make { arguments, .. } => {
-                    depth == 0
-                        || (!split.tests.is_empty()
-                            && arguments.iter().any(|word| word.contains("clean")))
-                }
-                Step::Harmless => false,
-            };
-            if is_rest {
-                if matches!(step, Step::Make { .. })
-                    || self.lines[index..]
-                        .iter()
-                        .any(|line| pattern!(r"\b(?:make|rm|mv)\s").is_match(line))
-                {
-                    split.reason_to_stay_whole = Some("it does more between or after its tests");
-                }
-                let rest: Vec<String> = self.lines[index..]
-                    .iter()
-                    .map(|line| format!("(\n{line}\n)"))
-                    .collect();
-                split
-                    .tests
-                    .push(self.test(&self.make.folder.join(self.target), &rest.join(" && ")));
-                return Ok(());
-            }
-            match step {
-                Step::Compile(_) => context.compile(&self.command(line))?,
-                Step::Harmless if line.contains("mkdir") => drop(self.command(line).run()?),
-                Step::Harmless | Step::Other => {}
-                Step::Make { folder, arguments } => {
-                    self.split_call(folder, arguments, depth, split)?
-                }
-                Step::Program { path, is_simple } => {
-                    let mut test = self.test(path, line);
-                    if *is_simple {
-                        test.command.command = self.command(&format!("{line} \"$@\"")).arg("sh");
-                        let direct = test.command.command.clone();
-                        test.set_program(path, &[], direct);
-                    }
-                    split.tests.push(test);
-                }
-                Step::Loop { head, words, body } => {
-                    let expanded = context.ask(&self.command(&format!(
-                        "for word in {words}; do printf '%s\\0' \"$word\"; done"
-                    )))?;
-                    for word in expanded.stdout_text().split_terminator('\0') {
-                        let path = foretest_work_copy::normalize(&self.make.folder.join(word));
-                        split
-                            .tests
-                            .push(self.test(&path, &format!("{head}{}{body}", shell_quote(word))));
-                    }
-                }
-            }
-        }
-        Ok(())
-    }
-
-    fn compiles_own_sources(&self, line: &str) -> bool {
-        let context = self.make.context;
-        let is_source = |word: &&str| foretest_work_copy::FileKind::of(word).is_c();
-        let is_own = |word: &str| {
-            context
-                .relative(&self.make.folder.join(word))
-                .is_some_and(|file| context.files.contains(&file))
-        };
-        line.split_whitespace().filter(is_source).all(is_own)
-    }
-
-    fn split_call(
-        &self,
-        folder: &Path,
-        arguments: &[String],
-        depth: usize,
-        split: &mut Split,
-    ) -> ProjectResult<()> {
-        let (variables, mut goals): (Vec<String>, Vec<String>) = arguments
-            .iter()
-            .cloned()
-            .partition(|word| word.contains('='));
-        if !variables.is_empty() && !split.tests.is_empty() {
-            split.reason_to_stay_whole = Some("it builds again with other variables");
-            return Ok(());
-        }
-        let make = Make {
-            context: self.make.context,
-            folder: folder.to_owned(),
-            variables: [self.make.variables.clone(), variables].concat(),
-            environment: self.environment.clone(),
-        };
-        let is_among_tests = looks_like_test(&self.name(&folder.join("Makefile")));
-        if goals.is_empty() {
-            goals.extend(make.dry_run("foretest-no-target")?.database.default_goal);
-        }
-        for goal in goals {
-            let is_file = goal.contains('.') || goal.contains("clean");
-            if !is_file && (is_among_tests || is_named_like_test(&goal)) {
-                make.split(&goal, depth - 1, split)?;
-            } else {
-                make.context.compile(&make.command().arg(goal))?;
-            }
-        }
-        Ok(())
     }
 }

@@ -1,176 +1,188 @@
-//! What a command of a recipe does, as far as its text tells.
+//! Splitting one recipe that runs tests into its compiler calls and its tests.
 
-use std::path::{Path, PathBuf};
+use std::path::Path;
 
+use foretest_process::{Command, shell_quote};
+use foretest_suite::ProjectResult;
+use foretest_work_copy::looks_like_test;
+
+use super::plan::{Make, Split};
+use super::step::{Step, classify, is_named_like_test};
 use crate::context::pattern;
+use crate::gnu_make::Environment;
+use crate::test_command::Listed;
 
-/// Stands for `$(MAKE)` in a dry run, where make would otherwise really run a line that has it.
-pub(super) const IDLE_MAKE: &str = "exit 0; make";
-
-pub(super) enum Step {
-    /// Compiles, links or archives, and makes this file.
-    Compile(PathBuf),
-    /// Prints, or makes a folder.
-    Harmless,
-    /// Calls make in this folder, with these further arguments.
-    Make {
-        folder: PathBuf,
-        arguments: Vec<String>,
-    },
-    /// Runs this program or script of the project's.
-    Program {
-        path: PathBuf,
-        is_simple: bool,
-    },
-    /// A loop that stops at the first failure. Its words are the shell's to expand.
-    Loop {
-        head: String,
-        words: String,
-        body: String,
-    },
-    Other,
+/// A recipe that runs tests.
+pub(super) struct Recipe<'a> {
+    pub(super) make: &'a Make<'a>,
+    pub(super) target: &'a str,
+    pub(super) lines: &'a [String],
+    pub(super) shell: &'a [String],
+    pub(super) environment: Environment,
 }
 
-/// Whether a target is named for running tests, and not for building or preparing them.
-pub(super) fn is_named_like_test(target: &str) -> bool {
-    let name = target.rsplit('/').next().unwrap_or(target);
-    pattern!(r"(?i)check|test|spec|verify|(?:^|[^a-z])run").is_match(name)
-        && !pattern!(
-            r"(?i)build|compile|prep|set-?up|clean|gen(?:erate)?(?:$|[^a-z])|deps|data|install"
-        )
-        .is_match(name)
-}
-
-/// Whether a file is named as the record of a test's run.
-pub(super) fn is_stamp(target: &str) -> bool {
-    pattern!(r"\.(?:ok|run|pass|passed|tested|checked|result|res|log|diff)$").is_match(target)
-}
-
-pub(super) fn classify(line: &str, folder: &Path) -> Step {
-    let line = line.replace("\\\n", " ");
-    if let Some(step) = as_loop(&line) {
-        return step;
+impl Recipe<'_> {
+    fn command(&self, line: &str) -> Command {
+        let (shell, flags) = self.shell.split_first().expect("make has a shell");
+        let command = self.make.context.command(shell).args(flags).arg(line);
+        command
+            .dir(&self.make.folder)
+            .envs(self.environment.iter().cloned())
     }
-    let (folder, rest) =
-        match pattern!(r"^\(?\s*cd\s+([\w./-]+)\s*(?:&&|;)\s*(.*?)\s*\)?$").captures(&line) {
-            Some(found) => (folder.join(&found[1]), found[2].to_owned()),
-            None => (folder.to_owned(), line.clone()),
-        };
-    let unquoted = pattern!(r#"'[^']*'|"(?:[^"\\`$]|\\.)*""#).replace_all(&rest, "");
-    // A compiler's flags may come from `pkg-config`.
-    let is_one_command = !pattern!(r"[;&|<>]").is_match(&unquoted);
-    let is_simple = is_one_command && !unquoted.contains(['`', '$', '(']);
-    let words = shlex::split(&rest).unwrap_or_default();
-    let is_assignment = |word: &&String| pattern!(r"^\w+=").is_match(word);
-    let assignments = words.iter().take_while(is_assignment).count();
-    let Some((program, arguments)) = words[assignments..].split_first() else {
-        return Step::Other;
-    };
-    let name = program.rsplit('/').next().unwrap_or(program);
-    let is_compiler = pattern!(
-        r"^(?:[\w.-]+-)?(?:cc|c\+\+|gcc|g\+\+|clang|clang\+\+|c[89]9|ccache)(?:-?\d[\d.]*)?$"
-    );
-    if is_compiler.is_match(name) && is_one_command && !program.starts_with('.') {
-        let output = arguments
-            .iter()
-            .position(|word| word == "-o")
-            .and_then(|place| arguments.get(place + 1));
-        let object = || {
-            arguments
-                .iter()
-                .find(|word| word.ends_with(".c") || word.ends_with(".cpp"))
-        };
-        let output =
-            output.or_else(|| object().filter(|_| arguments.iter().any(|word| word == "-c")));
-        let output = folder.join(output.map_or("a.out", String::as_str));
-        return Step::Compile(foretest_work_copy::normalize(&output));
+
+    pub(super) fn name(&self, path: &Path) -> String {
+        let context = self.make.context;
+        let below = path
+            .strip_prefix(&context.build)
+            .map_or(path.to_owned(), |below| context.source.join(below));
+        context
+            .relative(&below)
+            .unwrap_or_else(|| self.target.to_owned())
     }
-    match name {
-        "echo" | "printf" | "mkdir" | ":" | "true" if is_simple => Step::Harmless,
-        "make" | "gmake" if is_simple && assignments == 0 => as_make(folder, arguments),
-        _ => {
-            let is_launcher =
-                pattern!(r"^(?:(?:ba|da)?sh|perl|python[\d.]*|ruby|valgrind|env|time)$")
-                    .is_match(name);
-            let launched = arguments
-                .iter()
-                .find(|word| !word.starts_with('-') && !is_assignment(word));
-            let path = match launched {
-                Some(script)
-                    if is_launcher
-                        && !arguments
-                            .iter()
-                            .any(|word| word == "-c" || word == "-m" || word == "-e") =>
-                {
-                    script
-                }
-                _ if program.contains('/') && !is_launcher => program,
-                _ => return Step::Other,
-            };
-            Step::Program {
-                path: foretest_work_copy::normalize(&folder.join(path)),
-                is_simple: is_simple
-                    && !is_launcher
-                    && arguments.is_empty()
-                    && !line.starts_with('('),
+
+    fn test(&self, path: &Path, line: &str) -> Listed {
+        let mut listed = Listed::by_exit_code(self.name(path), self.command(line));
+        listed.mentions = vec![path.to_owned()];
+        listed.command.is_recipe_step = true;
+        listed
+    }
+
+    /// So that there is compiled code to measure, although the test compiles it again.
+    pub(super) fn compile_leading_lines(&self) -> ProjectResult<()> {
+        for line in self.lines {
+            match classify(line, &self.make.folder) {
+                Step::Compile(_) | Step::Harmless => drop(self.command(line).run()?),
+                _ => break,
             }
         }
+        Ok(())
     }
-}
 
-fn as_make(mut folder: PathBuf, words: &[String]) -> Step {
-    let mut arguments = Vec::new();
-    let mut words = words.iter();
-    while let Some(word) = words.next() {
-        match word
-            .strip_prefix("-C")
-            .or(word.strip_prefix("--directory="))
-        {
-            Some("") => folder.extend(words.next()),
-            Some(named) => folder.push(named),
-            None if ["-s", "--silent", "--no-print-directory", "-w"].contains(&&**word) => {}
-            None if word.starts_with('-') => return Step::Other,
-            None => arguments.push(word.clone()),
+    pub(super) fn split(&self, depth: usize, split: &mut Split) -> ProjectResult<()> {
+        let context = self.make.context;
+        let steps: Vec<Step> = self
+            .lines
+            .iter()
+            .map(|line| classify(line, &self.make.folder))
+            .collect();
+        let is_unknown = |step: &Step| match step {
+            Step::Program { path, .. } => context.relative(path).is_none(),
+            Step::Make { .. } => depth == 0,
+            step => matches!(step, Step::Other),
+        };
+        let has_unknown = steps.iter().any(is_unknown);
+        let first_test = split.tests.len();
+        for (index, (line, step)) in self.lines.iter().zip(&steps).enumerate() {
+            // What follows a test can be built ahead only if it cannot need that test, or undo its program.
+            let follows_test = split.tests.len() > first_test;
+            let is_rest = match step {
+                Step::Compile(output) => {
+                    if !split.compiled.insert(output.clone()) {
+                        split.reason_to_stay_whole = Some("it builds one program in two ways");
+                    }
+                    follows_test && !self.compiles_own_sources(line)
+                }
+                Step::Program { .. } | Step::Loop { .. } | Step::Other => has_unknown,
+                Step::Make { arguments, .. } => {
+                    depth == 0
+                        || (!split.tests.is_empty()
+                            && arguments.iter().any(|word| word.contains("clean")))
+                }
+                Step::Harmless => false,
+            };
+            if is_rest {
+                if matches!(step, Step::Make { .. })
+                    || self.lines[index..]
+                        .iter()
+                        .any(|line| pattern!(r"\b(?:make|rm|mv)\s").is_match(line))
+                {
+                    split.reason_to_stay_whole = Some("it does more between or after its tests");
+                }
+                let rest: Vec<String> = self.lines[index..]
+                    .iter()
+                    .map(|line| format!("(\n{line}\n)"))
+                    .collect();
+                split
+                    .tests
+                    .push(self.test(&self.make.folder.join(self.target), &rest.join(" && ")));
+                return Ok(());
+            }
+            match step {
+                Step::Compile(_) => context.compile(&self.command(line))?,
+                Step::Harmless if line.contains("mkdir") => drop(self.command(line).run()?),
+                Step::Harmless | Step::Other => {}
+                Step::Make { folder, arguments } => {
+                    self.split_call(folder, arguments, depth, split)?
+                }
+                Step::Program { path, is_simple } => {
+                    let mut test = self.test(path, line);
+                    if *is_simple {
+                        test.command.command = self.command(&format!("{line} \"$@\"")).arg("sh");
+                        let direct = test.command.command.clone();
+                        test.set_program(path, &[], direct);
+                    }
+                    split.tests.push(test);
+                }
+                Step::Loop { head, words, body } => {
+                    let expanded = context.ask(&self.command(&format!(
+                        "for word in {words}; do printf '%s\\0' \"$word\"; done"
+                    )))?;
+                    for word in expanded.stdout_text().split_terminator('\0') {
+                        let path = foretest_work_copy::normalize(&self.make.folder.join(word));
+                        split
+                            .tests
+                            .push(self.test(&path, &format!("{head}{}{body}", shell_quote(word))));
+                    }
+                }
+            }
         }
+        Ok(())
     }
-    Step::Make {
-        folder: foretest_work_copy::normalize(&folder),
-        arguments,
+
+    fn compiles_own_sources(&self, line: &str) -> bool {
+        let context = self.make.context;
+        let is_source = |word: &&str| foretest_work_copy::FileKind::of(word).is_c();
+        let is_own = |word: &str| {
+            context
+                .relative(&self.make.folder.join(word))
+                .is_some_and(|file| context.files.contains(&file))
+        };
+        line.split_whitespace().filter(is_source).all(is_own)
     }
-}
 
-/// A loop passes just when each round would pass alone if it stops at a failure, and keeps nothing in the
-/// shell from one round to the next.
-fn as_loop(line: &str) -> Option<Step> {
-    let shape = pattern!(
-        r"^(\s*(set -e\s*;\s*)?for\s+\w+\s+in\s)([^;`$()]*)(;\s*do\s(.*);\s*done\s*;?\s*)$"
-    );
-    let found = shape.captures(line)?;
-    let body = &found[5];
-    let stops = found.get(2).is_some()
-        || pattern!(r"\|\|[^;]*\bexit(?:\s+[1-9$]|\s*(?:;|$))|\|\|\s*\{[^}]*\bexit\s+[1-9]")
-            .is_match(body);
-    let keeps_state = pattern!(r"(?:^|[;&|{]|\bthen|\belse)\s*\w+=\S*\s*(?:;|$|&&|\|\|)|\$\(\(|\b(?:cd|export|break|continue|done|read|make|exit\s+0)\b").is_match(body);
-    (stops && !keeps_state).then(|| Step::Loop {
-        head: found[1].to_owned(),
-        words: found[3].to_owned(),
-        body: found[4].to_owned(),
-    })
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    #[test]
-    fn loop_is_split_only_if_its_verdict_is_that_of_its_rounds() {
-        let splits = |line| matches!(classify(line, "/p".as_ref()), Step::Loop { .. });
-        assert!(splits("for t in a b; do echo $t; ./$t || exit 1; done"));
-        assert!(splits(
-            "set -e; for t in tests/*.sh; do \\\n A=1 sh $t; done"
-        ));
-        assert!(!splits("for t in a b; do ./$t; done"));
-        assert!(!splits("for t in a b; do ./$t || bad=1; done; exit $bad"));
-        assert!(!splits("for t in a b; do cd $t; ./run || exit 1; done"));
+    fn split_call(
+        &self,
+        folder: &Path,
+        arguments: &[String],
+        depth: usize,
+        split: &mut Split,
+    ) -> ProjectResult<()> {
+        let (variables, mut goals): (Vec<String>, Vec<String>) = arguments
+            .iter()
+            .cloned()
+            .partition(|word| word.contains('='));
+        if !variables.is_empty() && !split.tests.is_empty() {
+            split.reason_to_stay_whole = Some("it builds again with other variables");
+            return Ok(());
+        }
+        let make = Make {
+            context: self.make.context,
+            folder: folder.to_owned(),
+            variables: [self.make.variables.clone(), variables].concat(),
+            environment: self.environment.clone(),
+        };
+        let is_among_tests = looks_like_test(&self.name(&folder.join("Makefile")));
+        if goals.is_empty() {
+            goals.extend(make.dry_run("foretest-no-target")?.database.default_goal);
+        }
+        for goal in goals {
+            let is_file = goal.contains('.') || goal.contains("clean");
+            if !is_file && (is_among_tests || is_named_like_test(&goal)) {
+                make.split(&goal, depth - 1, split)?;
+            } else {
+                make.context.compile(&make.command().arg(goal))?;
+            }
+        }
+        Ok(())
     }
 }
