@@ -90,6 +90,12 @@ fn verdict_is_that_of_the_target_however_it_is_written() {
         ),
         ("check: one\none: bad\n\t./bad\n", 1, &["bad"]),
         ("check: one\none:\n\ttest -f absent\n", 1, whole),
+        (
+            "check: test_bad\ntest_%: %.c\n\tcc $^ -o $@\n\t./$@\n",
+            1,
+            &["test_bad"],
+        ),
+        ("check: bad.c\n\tcc $^ -o $@\n\t./$@\n\t-false\n", 1, whole),
         (".ONESHELL:\ncheck: bad good\n\t./bad\n\t./good\n", 0, whole),
     ] {
         let project = with_makefile(rules);

@@ -159,7 +159,9 @@ impl BuildSystem for Make {
     }
 
     fn run_own_command(&self, context: &BuildContext) -> ProjectResult<OwnRun> {
-        let goal = lock(&self.plan).as_ref().map_or("check", |plan| plan.goal);
+        let plan = lock(&self.plan);
+        plan.iter().for_each(Plan::outdate_testing_targets);
+        let goal = plan.as_ref().map_or("check", |plan| plan.goal);
         let make = context.command("make").dir(&context.build).arg(goal);
         run_logged(context, &format!("make {goal}"), make)
     }

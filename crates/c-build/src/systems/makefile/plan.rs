@@ -5,7 +5,9 @@
 //! the tests. Where that could change the verdict, the whole target is one test.
 
 use std::collections::{HashMap, HashSet};
-use std::path::PathBuf;
+use std::fs::File;
+use std::io::Read;
+use std::path::{Path, PathBuf};
 
 use foretest_process::{At, Command, shell_quote};
 use foretest_suite::ProjectResult;
@@ -42,9 +44,26 @@ const DEPTH: usize = 4;
 pub(super) struct Plan {
     pub(super) goal: &'static str,
     pub(super) tests: Vec<Listed>,
+    /// The targets whose recipes run tests.
+    testing_targets: Vec<PathBuf>,
+}
+
+/// Returns whether there was a compiled program to remove.
+fn remove_program(path: &Path) -> bool {
+    let mut start = [0; 4];
+    let is_program = File::open(path).is_ok_and(|mut file| file.read_exact(&mut start).is_ok())
+        && start == *b"\x7fELF";
+    is_program && std::fs::remove_file(path).is_ok()
 }
 
 impl Plan {
+    /// A rule that makes a program and runs it would do neither, now that we have compiled the program.
+    pub(super) fn outdate_testing_targets(&self) {
+        for target in &self.testing_targets {
+            remove_program(target);
+        }
+    }
+
     /// Builds what the test target needs. `None` if there is no such target.
     pub(super) fn build(context: &BuildContext) -> ProjectResult<Option<Self>> {
         let top = Make {
@@ -79,7 +98,15 @@ impl Plan {
                 tests = vec![Listed::by_exit_code(name, top.command().arg(goal))];
             }
             if !tests.is_empty() {
-                return Ok(Some(Self { goal, tests }));
+                let plan = Self {
+                    goal,
+                    tests,
+                    testing_targets: split.testing_targets,
+                };
+                if split.reason_to_stay_whole.is_some() {
+                    plan.outdate_testing_targets();
+                }
+                return Ok(Some(plan));
             }
         }
         Ok(None)
@@ -90,6 +117,7 @@ impl Plan {
 pub(super) struct Split {
     pub(super) tests: Vec<Listed>,
     pub(super) reason_to_stay_whole: Option<&'static str>,
+    testing_targets: Vec<PathBuf>,
     /// The files that recipes' own compiler calls have made.
     pub(super) compiled: HashSet<PathBuf>,
 }
@@ -132,8 +160,8 @@ impl Make<'_> {
 
     /// It may well fail, for want of files that a real run would make on its way.
     pub(super) fn dry_run(&self, goal: &str) -> ProjectResult<DryRun> {
-        let run = self.dry_run_with_phony(goal, &[])?;
-        // A rule that makes its program and then runs it must show although the program is up to date.
+        let run = self.dry_run_as_built(goal)?;
+        // A rule that makes its program and then runs it would not show while the program is up to date.
         let runs_itself = |line: &String| {
             pattern!(r"^[@\s]*(?:\w+=\S*\s+)*(?:\./)?\$(?:@|\(@\))(?:\s|$)").is_match(line)
         };
@@ -144,14 +172,18 @@ impl Make<'_> {
             .filter(|(_, rule)| rule.recipe.iter().any(runs_itself))
             .map(|(target, _)| target)
             .collect();
-        if self_running.is_empty() {
+        let remove = |target: &&str| {
+            self.context.relative(&self.folder.join(target)).is_some()
+                && remove_program(&self.folder.join(target))
+        };
+        if self_running.into_iter().filter(remove).count() == 0 {
             return Ok(run);
         }
-        self.dry_run_with_phony(goal, &self_running)
+        self.dry_run_as_built(goal)
     }
 
-    fn dry_run_with_phony(&self, goal: &str, phony: &[&str]) -> ProjectResult<DryRun> {
-        let always = format!("--eval=.PHONY: {goal} {}", phony.join(" "));
+    fn dry_run_as_built(&self, goal: &str) -> ProjectResult<DryRun> {
+        let always = format!("--eval=.PHONY: {goal}");
         let command = self.command().args([
             "-snpk",
             "--trace",
@@ -271,6 +303,7 @@ impl Make<'_> {
         // A recipe may list files that the build has just made.
         let run = self.dry_run(goal)?;
         for (target, environment) in targets.testing.iter().zip(environments) {
+            split.testing_targets.push(self.folder.join(target));
             let recipe = Recipe {
                 make: self,
                 target,
