@@ -182,3 +182,22 @@ fn kills_are_exported_for_the_viewers_of_mutation_testing_elements() {
         .exits(3)
         .says("has changed since it ran");
 }
+
+#[test]
+fn killers_can_be_cases() {
+    let project = Project::c(SOURCE, &[("all", "./tool ${1-1 1} && ./tool ${1-9 5}")]);
+    project.append(
+        "foretest.toml",
+        "list-cases = \"echo 1 1; echo 9 5\"\nrun-case = \"sh {test} {case}\"\n",
+    );
+    let args = ["mutate", "--level", "case", "--format", "json"];
+    project.foretest(&args).ok();
+    assert_eq!(project.stored_kills().tests, ["tests/all.sh"]);
+    let one = project
+        .foretest(&[&args[..], &["--id", "src/tool.c:4:11:relational:!="]].concat())
+        .ok();
+    assert_eq!(
+        one.json()["verdicts"][0]["killers"],
+        json!(["tests/all.sh::9 5"])
+    );
+}

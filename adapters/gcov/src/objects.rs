@@ -19,13 +19,13 @@ use crate::counts::CountsFile;
 use crate::flow::{ObjectFlow, UnitLists};
 use crate::gcov::Gcov;
 use crate::llvm_cov::LlvmCov;
-use crate::records::{Notes, Release};
+use crate::records::{Notes, Release, is_all_zero};
 use crate::report::ObjectReport;
 
 /// With this variable set, gcov reads every test's counts.
 const ALWAYS_GCOV: &str = "FORETEST_ALWAYS_GCOV";
 
-/// Which of an object's counts gcov reads too, by their number from 0.
+/// Which of an object's counts gcov reads too, by their number from 0 among those that are not all zero.
 const CHECKED: [usize; 4] = [0, 16, 256, 4096];
 
 enum Tool {
@@ -211,17 +211,20 @@ impl Objects {
     }
 
     fn read_without_gcov(&self, file: &CountsFile) -> Option<UnitLists> {
-        let object = self.under_test.get(&file.notes)?;
+        let object = self
+            .under_test
+            .get(&file.notes)
+            .filter(|_| self.reads_counts_itself())?;
+        let counts = fs::read(&file.counts).ok()?;
+        if is_all_zero(&counts) {
+            return Some(UnitLists::default());
+        }
         if CHECKED.contains(&object.counts_read.fetch_add(1, SeqCst))
             || object.disagrees_with_gcov.load(SeqCst)
         {
             return None;
         }
-        object
-            .flow
-            .get()?
-            .as_ref()?
-            .covered(&fs::read(&file.counts).ok()?)
+        object.flow.get()?.as_ref()?.covered(&counts)
     }
 
     /// Compares gcov's report on these counts with what the object's flow makes of them. The first makes the flow.

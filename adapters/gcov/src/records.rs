@@ -270,3 +270,9 @@ pub(crate) fn read_counters(
     }
     Some(())
 }
+
+/// Whether the bytes of a .gcda file show that none of its object's code ran.
+pub(crate) fn is_all_zero(bytes: &[u8]) -> bool {
+    let stamp = Reader::open(bytes, b"adcg").map(|(_, stamp)| stamp);
+    stamp.is_some_and(|stamp| read_counters(bytes, stamp, |_, _| None).is_some())
+}

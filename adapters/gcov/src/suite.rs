@@ -65,15 +65,21 @@ struct Counted {
     failed: bool,
 }
 
-fn instrumentation(scratch: &Path) -> Instrumentation {
+/// The system's headers are never units, and in C++ their templates have most of a test program's counters.
+const NO_SYSTEM_HEADERS: &str = "-fprofile-exclude-files=^/usr/include/;^/usr/lib/";
+
+fn instrumentation(scratch: &Path, settings: &CSettings) -> Instrumentation {
     let warnings = OUR_WARNINGS.map(|warning| format!("-Wno-error={warning}"));
     let quoted = |name: &str| shell_quote(&scratch.join(name).to_string_lossy());
+    // The last map wins, and this one leaves every path as it is.
+    let mut optional_flags = vec!["-fprofile-prefix-map==".to_owned()];
+    // An optimiser may move the project's code into those functions.
+    optional_flags.extend((!settings.keep_optimization).then(|| NO_SYSTEM_HEADERS.to_owned()));
     Instrumentation {
         flags: std::iter::once("--coverage".to_owned())
             .chain(warnings)
             .collect(),
-        // The last map wins, and this one leaves every path as it is.
-        optional_flags: vec!["-fprofile-prefix-map==".into()],
+        optional_flags,
         runtime: format!(
             "#define FORETEST_STRAY_TALLY {}\n#define FORETEST_COUNTS {}\n{}",
             c_string(&scratch.join(STRAY_TALLY)),
@@ -101,8 +107,8 @@ fn set_ups(test: &TestCase) -> impl Iterator<Item = &TestId> {
 impl GcovSuite {
     pub fn build(context: Context, settings: &CSettings) -> Result<Self> {
         let scratch = context.copy.scratch.clone();
-        let project =
-            build_unoptimized(context, settings, &instrumentation(&scratch)).map_err(|error| {
+        let project = build_unoptimized(context, settings, &instrumentation(&scratch, settings))
+            .map_err(|error| {
                 let lacks_runtime = ["`llvm_gcda_", "`llvm_gcov_", "`__gcov_init'"]
                     .iter()
                     .any(|name| error.to_string().contains(name));

@@ -32,6 +32,16 @@ const PROGRAMS: [Source; 14] = sources![
     "META-INF/services/org.pitest.testapi.TestPluginFactory",
 ];
 
+/// What tests run on without PIT.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Code<'a> {
+    Original,
+    /// The work copy holds a mutant's build.
+    BuiltMutant,
+    /// The original, behind this class folder.
+    MutantIn(&'a PathBuf),
+}
+
 pub(crate) struct Driver<'a> {
     context: Context<'a>,
     /// For PIT's own JVM.
@@ -129,15 +139,27 @@ impl<'a> Driver<'a> {
         &self,
         module: &Module,
         job: &str,
-        is_mutant: bool,
+        code: Code,
         stdout: &Path,
     ) -> ProjectResult<(Command, Finished)> {
         fs::write(self.job_file(), job).at(self.job_file())?;
+        let overriding = match code {
+            Code::MutantIn(folder) => Some(folder),
+            Code::Original | Code::BuiltMutant => None,
+        };
         let command = self
             .java(module, 1)
-            .args(self.test_jvm_args(module, &[format!("-Dforetest.isolated-mutant={is_mutant}")]))
+            .args(self.test_jvm_args(
+                module,
+                &[format!(
+                    "-Dforetest.isolated-mutant={}",
+                    code != Code::Original
+                )],
+            ))
             .arg("-cp")
-            .arg(join_paths(self.test_class_path(module)))
+            .arg(join_paths(
+                overriding.into_iter().chain(self.test_class_path(module)),
+            ))
             .arg("foretest.pit.Isolated")
             .arg(self.job_file())
             .behind(

@@ -1,4 +1,4 @@
-//! Running a mutant without PIT: its classes lie in the work copy, and its tests get a new JVM.
+//! Running a mutant without PIT: its tests get a new JVM, which has its classes from the start.
 //!
 //! That is slower, but static initialisers run with the mutant in place, and it works for any change.
 
@@ -13,6 +13,7 @@ use foretest_suite::{FailedStep, Oracle, ProjectResult};
 use foretest_work_copy::{WatchedBackup, digest_apart_from};
 
 use crate::analysis::{Analysis, Verdict};
+use crate::driver::Code;
 
 /// The original runs twice, at least this far apart, so that a test that prints the time shows it.
 const BETWEEN_ROUNDS: Duration = Duration::from_secs(1);
@@ -41,9 +42,7 @@ struct JvmRun {
 /// The build that tests run in, and the way back to it after they have run.
 pub(crate) struct Build<'b> {
     pub(crate) backup: &'b mut WatchedBackup,
-    /// Puts a mutant into the backup's state, if that does not hold it.
-    pub(crate) prepare: &'b dyn Fn() -> ProjectResult<()>,
-    pub(crate) is_mutant: bool,
+    pub(crate) code: Code<'b>,
 }
 
 impl<'a> Isolated<'a> {
@@ -65,8 +64,7 @@ impl<'a> Isolated<'a> {
     ) -> ProjectResult<()> {
         let mut original = Build {
             backup,
-            prepare: &|| Ok(()),
-            is_mutant: false,
+            code: Code::Original,
         };
         if self.analysis.options.oracle == Oracle::Output {
             return self.record_outputs(&mut original, module, tests);
@@ -161,8 +159,7 @@ impl<'a> Isolated<'a> {
             if tests.is_empty() {
                 break;
             }
-            (build.prepare)()?;
-            let run = self.run_jvm(build.is_mutant, module, tests, stops_early)?;
+            let run = self.run_jvm(build.code, module, tests, stops_early)?;
             build.backup.restore()?;
             failed.extend(run.failed);
             tests = if run.died && !stops_early {
@@ -176,9 +173,7 @@ impl<'a> Isolated<'a> {
 
     /// A hash of the test's outcome, exit code, standard output and written files, in a JVM of its own.
     fn output(&self, build: &mut Build, module: usize, test: usize) -> ProjectResult<blake3::Hash> {
-        (build.prepare)()?;
-        build.backup.expect_changes_so_far();
-        let mut run = self.run_jvm(build.is_mutant, module, &[test], false)?;
+        let mut run = self.run_jvm(build.code, module, &[test], false)?;
         let files = build
             .backup
             .digest_of_changes(self.analysis.context.copy.home());
@@ -192,7 +187,7 @@ impl<'a> Isolated<'a> {
 
     fn run_jvm(
         &self,
-        is_mutant: bool,
+        code: Code,
         module: usize,
         tests: &[usize],
         stops_early: bool,
@@ -213,7 +208,7 @@ impl<'a> Isolated<'a> {
         );
         job.extend(stops_early.then(|| wire::line(["first-kill", ""])));
         let (command, finished) =
-            driver.run_isolated(&build.modules[module], &job, is_mutant, &stdout)?;
+            driver.run_isolated(&build.modules[module], &job, code, &stdout)?;
         context.copy.check_room()?;
 
         let records = wire::read(&results)?;

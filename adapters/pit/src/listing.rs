@@ -30,10 +30,6 @@ impl PitMutant<'_> {
     pub(crate) fn is_seen_by(&self, module: &Module) -> bool {
         module.class_path.contains(self.folder)
     }
-
-    pub(crate) fn class_file(&self) -> PathBuf {
-        self.folder.join(self.class.replace('.', "/") + ".class")
-    }
 }
 
 impl<'a> Analysis<'a> {
@@ -133,7 +129,7 @@ impl<'a> Analysis<'a> {
         }
     }
 
-    /// The mutated class file of each of `mutants`.
+    /// For each of `mutants`, a class folder that has just its mutated class.
     pub(crate) fn export(
         &self,
         mutants: &[PitMutant],
@@ -157,7 +153,7 @@ impl<'a> Analysis<'a> {
         );
         self.driver.run("export", module, job, |_| Ok(()))?;
         Ok((0..mutants.len())
-            .map(|index| folder.join(format!("{index}.class")))
+            .map(|index| folder.join(index.to_string()))
             .collect())
     }
 

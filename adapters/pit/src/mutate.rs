@@ -8,13 +8,13 @@ use foretest_java_build::{JavaBuild, JavaSettings};
 use foretest_model::{Granularity, MutantStatus, UnitId};
 use foretest_process::{At, can_confine_writes};
 use foretest_suite::{
-    Context, GivenMutant, MutantSink, MutationOptions, MutationRequest, Oracle, ProjectError,
-    ProjectResult, Result,
+    Context, Error, GivenMutant, MutantSink, MutationOptions, MutationRequest, Oracle,
+    ProjectError, ProjectResult, Result,
 };
 use foretest_work_copy::WatchedBackup;
 
 use crate::analysis::{Analysis, MatrixTests, Verdict};
-use crate::driver::{Driver, PIT};
+use crate::driver::{Code, Driver, PIT};
 use crate::isolated::{Build, Isolated};
 use crate::listing::PitMutant;
 
@@ -127,8 +127,8 @@ impl Analysis<'_> {
         }
         original.restore()?;
         let mut runner = Isolated::new(self);
-        for (one, class_file) in isolated.iter().zip(self.export(&isolated, module)?) {
-            let verdicts = self.run_isolated(&mut runner, one, &class_file, original)?;
+        for (one, class_folder) in isolated.iter().zip(self.export(&isolated, module)?) {
+            let verdicts = self.run_isolated(&mut runner, one, &class_folder, original)?;
             self.step(&one.mutant);
             self.settle(one.mutant.clone(), verdicts.iter())?;
         }
@@ -140,14 +140,9 @@ impl Analysis<'_> {
         &self,
         runner: &mut Isolated,
         one: &PitMutant,
-        class_file: &PathBuf,
+        class_folder: &PathBuf,
         original: &mut WatchedBackup,
     ) -> ProjectResult<Vec<Verdict>> {
-        let prepare = || {
-            Ok(fs::copy(class_file, one.class_file())
-                .map(drop)
-                .at(class_file)?)
-        };
         let is_exhaustive = self.options.plain || self.options.oracle == Oracle::Output;
         let most_jvms = if is_exhaustive { usize::MAX } else { MOST_JVMS };
         let may_reach = self.may_reach(&one.mutant.file);
@@ -162,8 +157,7 @@ impl Analysis<'_> {
             runner.try_original(original, module, &tests)?;
             let mut mutant = Build {
                 backup: original,
-                prepare: &prepare,
-                is_mutant: true,
+                code: Code::MutantIn(class_folder),
             };
             verdicts.push(runner.verdict(&mut mutant, module, &tests, most_jvms)?);
         }
@@ -244,8 +238,7 @@ impl Analysis<'_> {
                 let mut backup = WatchedBackup::take(&copy.root, &copy.home().join("mutated"))?;
                 let mut mutant = Build {
                     backup: &mut backup,
-                    prepare: &|| Ok(()),
-                    is_mutant: true,
+                    code: Code::BuiltMutant,
                 };
                 for &module in &modules {
                     if !self.has_enough(&verdicts) {
@@ -269,29 +262,20 @@ impl Analysis<'_> {
 
     /// Puts the mutant's files into the copy and runs the project's own build. Returns whether that succeeded.
     fn build_given(&self, mutant: &GivenMutant, settings: &JavaSettings) -> ProjectResult<bool> {
-        let mut copy = self.context.copy.clone();
+        let copy = self.context.copy;
         for (path, text) in &mutant.files {
             let file = copy.root.join(path);
             fs::create_dir_all(file.with_file_name(""))
                 .and_then(|()| fs::write(&file, text))
                 .at(&file)?;
         }
-        copy.updated = mutant.files.keys().map(PathBuf::from).collect();
-        copy.fingerprint += &mutant.id;
-        match JavaBuild::new(
-            Context {
-                copy: &copy,
-                ..self.context
-            },
-            settings,
-            None,
-        ) {
-            Ok(_) => Ok(true),
-            Err(foretest_suite::Error::Build(why)) => {
+        match self.build.compile_again(settings) {
+            Ok(()) => Ok(true),
+            Err(why @ (ProjectError::Step(_) | ProjectError::Text(Error::Build(_)))) => {
                 tracing::info!("{} does not build: {why}", mutant.id);
                 Ok(copy.check_room().map(|()| false)?)
             }
-            Err(other) => Err(other.into()),
+            Err(other) => Err(other),
         }
     }
 }

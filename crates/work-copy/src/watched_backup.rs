@@ -21,8 +21,6 @@ pub struct WatchedBackup {
     watch: Option<Watch>,
     /// Touched since the last restoring, from the root. `None` if any path may have been.
     touched: Option<BTreeSet<PathBuf>>,
-    /// Changed on purpose, and left out of [`Self::digest_of_changes`].
-    expected: BTreeSet<PathBuf>,
 }
 
 struct Watch {
@@ -39,7 +37,6 @@ impl WatchedBackup {
             watch: Watch::start(&backup),
             backup,
             touched: Some(BTreeSet::new()),
-            expected: BTreeSet::new(),
         })
     }
 
@@ -67,19 +64,10 @@ impl WatchedBackup {
         Ok(())
     }
 
-    /// Leaves the files that differ now out of [`Self::digest_of_changes`]. They are still restored.
-    pub fn expect_changes_so_far(&mut self) {
-        self.expected = self.changed_files(|_| ()).into_keys().collect();
-    }
-
     /// A hash of the files that were written or removed, with [`digest_apart_from`] `folder`.
     pub fn digest_of_changes(&mut self, folder: &Path) -> blake3::Hash {
         let mut hasher = blake3::Hasher::new();
-        let changed = self.changed_files(|file| digest_apart_from(file, folder));
-        for (path, digest) in changed
-            .into_iter()
-            .filter(|(path, _)| !self.expected.contains(path))
-        {
+        for (path, digest) in self.changed_files(|file| digest_apart_from(file, folder)) {
             hasher.update(path.as_os_str().as_bytes()).update(b"\0");
             hasher.update(&digest.map_or([0; 32], Into::into));
         }

@@ -173,14 +173,16 @@ public final class Main {
         }
     }
 
-    /** Names each class file by its mutant's position in the job. */
+    /** Gives each mutant a class folder, named by its position in the job. */
     private static void export(ReportOptions options, SettingsFactory settings, List<List<String>> job)
             throws IOException {
         List<String> wanted = Wire.values(job, "mutant");
         sample = new HashSet<>(wanted);
         Mutater mutater = engine(options, settings).createMutator(classBytes(options));
         for (MutationDetails mutant : mutants(options, settings, Wire.values(job, "class"))) {
-            Path file = Paths.get(Wire.values(job, "into").get(0), wanted.indexOf(id(mutant)) + ".class");
+            String folder = Wire.values(job, "into").get(0) + "/" + wanted.indexOf(id(mutant));
+            Path file = Paths.get(folder, mutant.getClassName().asInternalName() + ".class");
+            Files.createDirectories(file.getParent());
             Files.write(file, mutater.getMutation(mutant.getId()).getBytes());
         }
     }
