@@ -60,3 +60,21 @@ fn clash_that_starts_only_among_the_mutants_fakes_no_kill() {
     project.foretest(&["mutate", "--jobs", "3"]).ok();
     assert_eq!(killed_lines(&project), [4, 4]);
 }
+
+#[test]
+fn test_that_failed_only_beside_another_in_a_run_still_kills() {
+    let body = |name: &str| {
+        format!("mkdir busy || exit 1; sleep 0.1; ./tool {name}; code=$?; rmdir busy; exit $code")
+    };
+    let project = Project::c(SOURCE, &[("a", &body("a")), ("b", &body("b"))]);
+    project
+        .append("foretest.toml", "parallel = true\n")
+        .foretest(&["run", "--jobs", "2"]);
+    let ran = project
+        .foretest(&["mutate", "--id", "src/tool.c:4:8:constant:1"])
+        .ok();
+    assert!(
+        ran.stdout.contains("killed by tests/a.sh, tests/b.sh"),
+        "{ran:?}"
+    );
+}

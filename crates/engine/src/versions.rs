@@ -51,7 +51,6 @@ pub(crate) fn fingerprint(tree: &Tree, tests: &[TestFiles]) -> String {
 }
 
 /// The same in the first format of the store, where swap files and ignored logs counted too.
-#[allow(dead_code)]
 pub(crate) fn released_fingerprint(tree: &Tree, tests: &[TestFiles]) -> String {
     let version = Version {
         files: &hashes(tree),

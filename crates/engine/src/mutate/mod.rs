@@ -143,28 +143,36 @@ pub fn mutate(
     };
     let (stored, cases) =
         found.ok_or_else(|| Error::Input(format!("the store has no snapshot {name:?}")))?;
-    let sources = versions::fingerprint(
-        tree,
-        &stored
-            .origin
-            .as_ref()
-            .map(versions::stored_test_files)
-            .unwrap_or_default(),
-    );
+    let test_files = stored
+        .origin
+        .as_ref()
+        .map(versions::stored_test_files)
+        .unwrap_or_default();
     let snapshot = without_unwanted(stored.snapshot, &cases, request)?;
     name_tests_without_part(project, &snapshot, request.oracle);
     options.first_kill = request
         .first_kill
         .then(|| trial_order(&snapshot))
         .transpose()?;
-    let key = key::key(
-        &key::Inputs {
-            settings: &project.settings(),
-            sources: &sources,
-        },
-        &snapshot,
-        &options,
-    );
+    let settings = project.settings();
+    let key_of = |sources: String| {
+        key::key(
+            &key::Inputs {
+                settings: &settings,
+                sources: &sources,
+            },
+            &snapshot,
+            &options,
+        )
+    };
+    let mut key = key_of(versions::fingerprint(tree, &test_files));
+    if store.settled_mutants(name, &key)?.is_empty() {
+        // The first release also hashed swap files and ignored logs.
+        let released = key_of(versions::released_fingerprint(tree, &test_files));
+        if !store.settled_mutants(name, &released)?.is_empty() {
+            key = released;
+        }
+    }
 
     let done = match request.full || !request.ids.is_empty() {
         true => HashSet::new(),
