@@ -24,6 +24,7 @@ public class Sizes {
 
 fn project(code: &str, tests: &[(&str, &str)]) -> Project {
     let project = Project::empty();
+    crate::java::share_tools(&project);
     let methods: String = tests
         .iter()
         .map(|(name, body)| {
