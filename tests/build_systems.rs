@@ -1,12 +1,9 @@
 //! Automake, CMake and Meson with no configuration: their tests, their rules, and our order.
 
-use std::collections::BTreeSet;
-use std::process::Command;
-
 use foretest_model::Outcome::{Failed, Passed, Skipped, Timeout};
 
 use crate::c_project::{TOOL, functions, measured_files, outcomes};
-use crate::project::{Project, Ran};
+use crate::project::Project;
 
 /// A script that notes its start from its own side, and then runs a function of the tool.
 fn noting(project: &Project, tool: &str) -> String {
@@ -44,28 +41,6 @@ fn assert_order_happens(project: &Project) {
             .collect::<Vec<_>>(),
         reported
     );
-}
-
-/// The tests that fail in the snapshot are those that `failure` finds in the output of the build's own runner.
-fn assert_fails_like(project: &Project, own_runner: &str, failure: &str) {
-    let printed = Ran::of(
-        Command::new("sh")
-            .args(["-c", own_runner])
-            .current_dir(project.root()),
-        "",
-    )
-    .stdout;
-    let failure = regex::Regex::new(failure).unwrap();
-    let theirs: BTreeSet<&str> = failure
-        .captures_iter(&printed)
-        .map(|found| found.get(1).unwrap().as_str())
-        .collect();
-    let snapshot = project.stored();
-    let ours = outcomes(&snapshot)
-        .into_iter()
-        .filter(|(_, outcome)| outcome.is_failure())
-        .map(|(name, _)| name);
-    assert_eq!(ours.collect::<BTreeSet<_>>(), theirs, "{printed}");
 }
 
 fn with_scripts(tool: &str) -> Project {
@@ -154,6 +129,7 @@ fn recursive_automake_needs_no_configuration() {
             .results("test"),
         ["tests/writes.sh", "tests/reads.sh"]
     );
+    project.agrees_with_own_command();
     assert_order_happens(&project);
 }
 
@@ -175,6 +151,7 @@ fn flat_automake_with_the_serial_harness_needs_no_configuration() {
         functions(&snapshot, "tests/two.sh").unwrap(),
         ["two", "main"]
     );
+    project.agrees_with_own_command();
     assert_order_happens(&project);
 }
 
@@ -250,11 +227,7 @@ fn ctest_rules_hold_and_cpp_is_measured() {
             ("lacks-file", Failed)
         ]
     );
-    assert_fails_like(
-        &project,
-        "cmake -B ../own && make -C ../own all unit && ctest --test-dir ../own",
-        r"(?m)^\s+\d+ - (\S+) \((?:Failed|Timeout|Not Run)\)",
-    );
+    project.agrees_with_own_command();
     assert_eq!(measured_files(&snapshot), ["src/tool.c", "src/twice.cpp"]);
     assert_eq!(functions(&snapshot, "unit").unwrap(), ["twice(int)"]);
     assert_eq!(
@@ -287,7 +260,6 @@ test('tap-fixed', sh, args: ['-c', 'echo \"ok 1 # TODO later\"'], protocol: 'tap
 test('tap-skips', sh, args: ['-c', 'echo \"ok 1 # skip no disk\"; echo 1..1'], protocol: 'tap')
 test('tap-stderr', sh, args: ['-c', 'echo ok 1; echo not ok 2 >&2'], protocol: 'tap')
 test('tap-expected', sh, args: ['-c', 'echo not ok 1'], protocol: 'tap', should_fail: true)
-test('tap-dies', sh, args: ['-c', 'echo not ok 1; exit 1'], protocol: 'tap', should_fail: true)
 ";
 
 #[test]
@@ -306,24 +278,19 @@ fn meson_rules_hold() {
     assert_eq!(
         (snapshot.tests.len(), not_passed),
         (
-            16,
+            15,
             vec![
                 ("accepts", Failed),
                 ("skips", Skipped),
                 ("tap-bad", Failed),
                 ("tap-short", Failed),
                 ("tap-fixed", Failed),
-                ("tap-skips", Skipped),
-                ("tap-dies", Failed)
+                ("tap-skips", Skipped)
             ]
         )
     );
     assert_eq!(functions(&snapshot, "two").unwrap(), ["two", "main"]);
-    assert_fails_like(
-        &project,
-        "meson setup ../own && meson test -C ../own",
-        r"(?m)^ *\d+/\d+ (\S+) +(?:FAIL|ERROR|UNEXPECTEDPASS)",
-    );
+    project.agrees_with_own_command();
     assert_order_happens(&project);
 }
 

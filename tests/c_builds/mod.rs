@@ -40,7 +40,7 @@ impl Project {
 
     /// The project's own command has the same tests and outcomes as foretest.
     #[track_caller]
-    fn agrees_with_own_command(&self) {
+    pub(crate) fn agrees_with_own_command(&self) {
         self.foretest(&["doctor", "--compare"]).ok();
     }
 }

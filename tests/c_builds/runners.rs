@@ -51,10 +51,11 @@ test('twin', sh, args: ['-c', 'true'], suite: 'a')
 test('twin', sh, args: ['-c', 'false'], suite: 'b')
 test('rust', sh, args: ['-c', 'echo test a ... FAILED'], protocol: 'rust')
 test('tap-order', sh, args: ['-c', 'echo ok 2; echo ok 1'], protocol: 'tap')
+test('tap-dies', sh, args: ['-c', 'echo not ok 1; exit 1'], protocol: 'tap', should_fail: true)
 test('tap-late', sh, args: ['-c', 'echo ok; echo 1..2; echo ok'], protocol: 'tap')
 ";
 
-/// Whether the sanitizer's finding and TAP out of order fail depends on Meson's release, which the
+/// Whether the sanitizer's finding, `tap-order` and `tap-dies` fail depends on Meson's release, which the
 /// comparison settles.
 #[test]
 fn meson_set_ups_protocols_and_sanitizer_defaults_hold() {

@@ -12,11 +12,13 @@ pub(crate) enum Tap {
     Broken,
 }
 
-/// How checks may be numbered. Meson's releases differ in this.
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub(crate) enum Numbering {
-    InOrder,
-    AnyOrder,
+/// Where Meson's releases differ.
+#[derive(Clone, Copy, Default, serde::Serialize, serde::Deserialize)]
+pub(crate) struct Dialect {
+    /// Checks may be numbered out of order.
+    any_order: bool,
+    /// After a failed check, an exit code other than 0 is no further error.
+    pub(crate) failure_excuses_exit: bool,
 }
 
 #[derive(Default)]
@@ -34,11 +36,11 @@ struct Reader<'a> {
 }
 
 impl Tap {
-    pub(crate) fn read(output: &str, numbering: Numbering) -> Self {
+    pub(crate) fn read(output: &str, dialect: Dialect) -> Self {
         let mut reader = Reader::default();
         let lines = output.lines().map(str::trim_end).enumerate();
         let gravest = lines
-            .map(|(index, line)| reader.line(line, index == 0, numbering))
+            .map(|(index, line)| reader.line(line, index == 0, dialect))
             .max();
         let is_complete = reader.yaml.is_none()
             && reader.plan.is_none_or(|count| count == reader.checks)
@@ -52,7 +54,7 @@ impl Tap {
 
 impl<'a> Reader<'a> {
     /// A line that says nothing about the outcome counts as skipped.
-    fn line(&mut self, line: &'a str, is_first: bool, numbering: Numbering) -> Tap {
+    fn line(&mut self, line: &'a str, is_first: bool, dialect: Dialect) -> Tap {
         let valid = |is_valid: bool| if is_valid { Tap::Skipped } else { Tap::Broken };
         let indentation = &line[..line.len() - line.trim_start().len()];
         if let Some(block) = self.yaml {
@@ -71,7 +73,7 @@ impl<'a> Reader<'a> {
             self.checks += 1;
             self.last_number = number.unwrap_or(self.last_number.saturating_add(1));
             self.highest_number = self.highest_number.max(self.last_number);
-            let is_in_place = numbering == Numbering::AnyOrder || self.last_number == self.checks;
+            let is_in_place = dialect.any_order || self.last_number == self.checks;
             let outcome = check(found.get(1).is_none(), &found[3]);
             return outcome.max(valid(is_in_place && !self.is_closed));
         } else if let Some(found) = pattern!(r"^1\.\.([0-9]+)(.*)").captures(line) {
@@ -115,7 +117,7 @@ mod tests {
 
     #[test]
     fn breaches_of_the_protocol_fail() {
-        let read = |text| Tap::read(text, Numbering::InOrder);
+        let read = |text| Tap::read(text, Dialect::default());
         for text in [
             "ok 1\n1..2\nok 2",
             "ok 2\nok 1",
@@ -131,6 +133,15 @@ mod tests {
             Tap::Passed
         );
         assert_eq!(read("not ok # TODOS"), Tap::Failed);
-        assert_eq!(Tap::read("ok 2\nok 1", Numbering::AnyOrder), Tap::Passed);
+        assert_eq!(
+            Tap::read(
+                "ok 2\nok 1",
+                Dialect {
+                    any_order: true,
+                    ..Dialect::default()
+                }
+            ),
+            Tap::Passed
+        );
     }
 }

@@ -11,7 +11,7 @@ use foretest_process::{Command, Daemons, Ending, Finished};
 use foretest_suite::{ProjectResult, TestEnd};
 use regex::bytes::Regex;
 
-use crate::tap::{Numbering, Tap};
+use crate::tap::{Dialect, Tap};
 
 /// The exit codes by which Automake's tests, and those that follow them, skip and break down.
 pub(crate) const SKIP: i32 = 77;
@@ -102,7 +102,7 @@ pub(crate) enum Protocol {
     /// Automake's driver writes the output to this `.log` file, and the result to the `.trs` beside it.
     Automake(PathBuf),
     /// It prints TAP on standard output.
-    Tap(Numbering, Expectation),
+    Tap(Dialect, Expectation),
     /// Decided without running it, for this reason.
     NotRun(Outcome, String),
 }
@@ -309,11 +309,14 @@ impl TestCommand {
             (Protocol::Rules(rules), output) if output.is_some() || !rules.has_patterns() => {
                 rules.outcome(finished.ending, output.unwrap_or_default())
             }
-            (Protocol::Tap(numbering, expectation), Some(output)) => {
+            (Protocol::Tap(dialect, expectation), Some(output)) => {
                 match (
-                    Tap::read(&String::from_utf8_lossy(output), *numbering),
+                    Tap::read(&String::from_utf8_lossy(output), *dialect),
                     expectation,
                 ) {
+                    (Tap::Failed, Expectation::FailAnyhow) if dialect.failure_excuses_exit => {
+                        Outcome::Passed
+                    }
                     _ if !finished.succeeded() => Outcome::Failed,
                     (Tap::Skipped, _) => Outcome::Skipped,
                     (Tap::Passed, Expectation::Pass) | (Tap::Failed, Expectation::FailAnyhow) => {

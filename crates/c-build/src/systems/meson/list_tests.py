@@ -51,5 +51,8 @@ def describe(test):
 events = mtest.TAPParser().parse(iter(['ok 2', 'ok 1']))
 json.dump({
     'tests': [describe(test) for test in harness.tests],
-    'tap_in_any_order': not any(isinstance(event, mtest.TAPParser.Error) for event in events),
+    'tap': {
+        'any_order': not any(isinstance(event, mtest.TAPParser.Error) for event in events),
+        'failure_excuses_exit': 'is_bad' in mtest.TestRunTAP.complete.__code__.co_names,
+    },
 }, answer)

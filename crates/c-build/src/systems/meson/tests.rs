@@ -12,7 +12,7 @@ use serde::{Deserialize, Serialize};
 use crate::context::{BuildContext, file_stamp, parse_answer, read_json, read_text, write_json};
 use crate::naming::UniqueNames;
 use crate::systems::run_logged;
-use crate::tap::Numbering;
+use crate::tap::Dialect;
 use crate::test_command::{Concurrency, Expectation, Listed, Protocol, Rules, SKIP, tap_command};
 
 const SCRIPT: &str = include_str!("list_tests.py");
@@ -23,7 +23,7 @@ const LOG: &str = "meson-logs/testlog.json";
 #[serde(default)]
 struct Listing {
     tests: Vec<Test>,
-    tap_in_any_order: bool,
+    tap: Dialect,
     /// Changes whenever the answer may.
     key: String,
 }
@@ -115,20 +115,16 @@ fn names(tests: &[Test]) -> Vec<String> {
 
 pub(super) fn list(context: &BuildContext) -> ProjectResult<Vec<Listed>> {
     let listing = listing(context)?;
-    let numbering = if listing.tap_in_any_order {
-        Numbering::AnyOrder
-    } else {
-        Numbering::InOrder
-    };
+
     let named = listing.tests.iter().zip(names(&listing.tests));
     let wanted = named.filter(|(test, _)| test.wanted);
     Ok(wanted
-        .map(|(test, name)| test.listed(context, name, numbering))
+        .map(|(test, name)| test.listed(context, name, listing.tap))
         .collect())
 }
 
 impl Test {
-    fn listed(&self, context: &BuildContext, name: String, numbering: Numbering) -> Listed {
+    fn listed(&self, context: &BuildContext, name: String, dialect: Dialect) -> Listed {
         let folder = context
             .build
             .join(self.workdir.as_deref().unwrap_or("".as_ref()));
@@ -146,7 +142,7 @@ impl Test {
             "tap" => {
                 let command =
                     self.with_settings(tap_command(context.command("/bin/sh"), &self.cmd), &folder);
-                Listed::new(name, command, Protocol::Tap(numbering, expectation))
+                Listed::new(name, command, Protocol::Tap(dialect, expectation))
             }
             "exitcode" | "gtest" => {
                 let command = self.with_settings(context.command(program).args(arguments), &folder);
