@@ -7,6 +7,7 @@ use foretest_model::{UnitId, UnitSet};
 use super::{Numbering, Shape, count};
 use crate::cells::Cells;
 use crate::error::quoted;
+use crate::headings::{Role, role};
 use crate::limits::{self, Budget};
 use crate::table::RowNames;
 use crate::{Error, Result, Table, Text};
@@ -45,6 +46,8 @@ pub(super) struct Pairs {
     units: Numbering,
     rows: Vec<Vec<UnitId>>,
     pairs: usize,
+    /// The label of the last row, if that row may hold totals.
+    totals_label: Option<String>,
     /// With two columns: the names in the first, until one comes twice.
     distinct_firsts: Option<HashSet<String>>,
     /// The first cell that was split, and the first that looks like a list but was not.
@@ -62,6 +65,7 @@ impl Pairs {
             units: Numbering::default(),
             rows: Vec::new(),
             pairs: 0,
+            totals_label: None,
             distinct_firsts: Some(HashSet::new()),
             list: None,
             possible_list: None,
@@ -144,6 +148,11 @@ impl Shape for Pairs {
             let cure = format!("write {width} cells, and quote names with commas");
             return Err(cells.error("this row is not a test and a unit", &cure));
         }
+        let is_new =
+            !self.tests.numbers.contains_key(row[0]) && !self.units.numbers.contains_key(row[0]);
+        let could_be_totals = is_new && row[1..].iter().all(|cell| count(cell).is_some());
+        self.totals_label =
+            (could_be_totals && role(row[0]) == Some(Role::Total)).then(|| row[0].to_owned());
         if width == 2 {
             return self.add_two(row[0], row[1], cells, budget);
         }
@@ -178,6 +187,25 @@ impl Shape for Pairs {
         {
             let problem = format!("{} could be a list or one name", quoted(cell));
             return Err(Error::new(text.path(), problem, ONE_PAIR_A_ROW));
+        }
+        match &self.totals_label {
+            // Tests called `sum` or `total` are common enough, and labels in a spreadsheet have a capital.
+            Some(label) if label.starts_with(char::is_uppercase) => {
+                let problem = format!(
+                    "its last row, {}, could hold totals or a pair",
+                    quoted(label)
+                );
+                return Err(Error::new(
+                    text.path(),
+                    problem,
+                    "remove the totals, or move the pair further up",
+                ));
+            }
+            Some(label) => self.doubts.push(format!(
+                "the row {} is read as a pair; remove it if it holds totals",
+                quoted(label)
+            )),
+            None => {}
         }
         if self.list.is_some() {
             self.how += ", with lists in the second column";

@@ -120,7 +120,7 @@ impl Wide {
         let cure = match role(heading) {
             Some(Role::Total) => "this is not the row's sum either: remove the column",
             Some(_) => "remove the columns that are no unit",
-            None if count(cell).is_some() => {
+            None if !cell.is_empty() && count(cell).is_some() => {
                 "if the cells are hit counts, add --input-format counts; remove totals that are not the sums"
             }
             None => {

@@ -91,7 +91,10 @@ fn for_each_line(text: &mut Text, mut each: impl FnMut(&str) -> Option<()>) -> R
         if line.is_empty() || is_header {
             continue;
         } else if each(line).is_none() {
-            let problem = format!("{} is not a test's name, then PASS or FAIL", quoted(line));
+            let problem = format!(
+                "{} is not a test's name, PASS or FAIL, and any nanoseconds",
+                quoted(line)
+            );
             return Err(text.error(problem, "use the file as GZoltar wrote it"));
         }
         rows += 1;
@@ -103,7 +106,7 @@ fn for_each_line(text: &mut Text, mut each: impl FnMut(&str) -> Option<()>) -> R
 fn name_columns(table: &mut Table, mut text: Text) -> Result<()> {
     let mut names = Vec::new();
     for_each_line(&mut text, |line| {
-        names.push(line.to_owned());
+        names.push(line.trim_matches(['"', ',']).to_owned());
         Some(())
     })?;
     if names.len() != table.columns.len() {
@@ -145,15 +148,20 @@ fn name_rows(table: &mut Table, mut text: Text) -> Result<()> {
         let (end, outcome) = verdicts
             .into_iter()
             .filter_map(|(word, outcome)| Some((line.find(word)?, outcome)))
-            .min()?;
-        let runtime = line[end..]
-            .split(',')
-            .nth(2)
-            .and_then(|cell| cell.trim().parse::<u64>().ok());
+            .min()
+            .filter(|(end, _)| *end > 0)?;
+        let runtime = match line[end..].split(',').nth(2).map(str::trim) {
+            None | Some("") => None,
+            Some(cell) => Some(
+                cell.parse::<f64>()
+                    .ok()
+                    .filter(|runtime| (0.0..1e21).contains(runtime))?,
+            ),
+        };
         names.push(line[..end].trim_matches('"').to_owned());
         results.push(RowResult {
             outcome: Some(outcome),
-            seconds: runtime.map(|runtime| runtime as f64 / NANOSECONDS),
+            seconds: runtime.map(|runtime| runtime / NANOSECONDS),
         });
         Some(())
     })?;

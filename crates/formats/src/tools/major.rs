@@ -116,13 +116,18 @@ fn for_each_row(
         rows += 1;
         limits::check(text, rows, limits::ENTRIES, "rows")?;
     }
-    Ok(())
+    header
+        .map(drop)
+        .ok_or_else(|| Error::new(text.path(), "it is empty", "run Major's analysis again"))
 }
 
 /// Rows of `TestNo,TestName` and, since Major 2, `Runtime` in milliseconds.
 fn read_tests(mut text: Text, suite: &[String]) -> Result<(HashMap<u32, TestId>, Vec<Test>)> {
     let (mut places, mut rows) = (HashMap::new(), Vec::new());
     for_each_row(&mut text, |number, rest, header| {
+        if !matches!(header, "TestNo,TestName" | "TestNo,TestName,Runtime") {
+            return Err(format!("the header {} is not Major's", quoted(header)));
+        }
         let (name, seconds) = match rest
             .rsplit_once(',')
             .filter(|_| header.ends_with("Runtime"))

@@ -213,6 +213,23 @@ fn totals_are_left_out_if_they_are_the_sums() {
 }
 
 #[test]
+fn totals_under_pairs_are_refused_or_named() {
+    for content in [
+        "test,unit\na,u\na,v\nTotal,2\n",
+        "test,file,line,hits\na,x.c,3,2\na,x.c,4,1\nTotal,,7,3\n",
+    ] {
+        assert_refused(read(content), "could hold totals");
+    }
+    assert!(read("test,line\na,3\nsum,4\n").unwrap().doubts()[0].contains("if it holds totals"));
+    assert!(
+        read("test,line\nSum,3\nSum,4\n")
+            .unwrap()
+            .doubts()
+            .is_empty()
+    );
+}
+
+#[test]
 fn ids_with_grouped_digits_are_refused() {
     for content in [
         "12 1,234 1,235\n7\n",

@@ -179,6 +179,23 @@ fn major_map_of_another_run_is_refused() {
 }
 
 #[test]
+fn lists_of_tests_that_a_spreadsheet_has_changed_are_refused() {
+    let major = folder(&[
+        MAJOR[1],
+        (
+            "testMap.csv",
+            "TestNo,TestName,Runtime,Note\n1,p.T[a],250,ok\n",
+        ),
+    ]);
+    assert_refused(read_major(major.path(), &[]), "is not Major's");
+    let gzoltar = folder(&[
+        GZOLTAR[0],
+        ("txt/tests.csv", "a,PASS,\"1,500\",\nb,FAIL,2,\n"),
+    ]);
+    assert_refused(read_gzoltar(gzoltar.path(), None), "tests.csv:1:");
+}
+
+#[test]
 fn teamscale_gives_lines_outcomes_and_durations() {
     let report = r#"{"partial": false, "tests": [
         {"uniformPath": "p/T/a", "duration": 0.5, "result": "FAILURE",
