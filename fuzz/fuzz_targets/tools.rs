@@ -1,5 +1,5 @@
 //! The reports of Cobertura, gcovr, llvm-cov, Teamscale and mutation-testing-elements, and the files of GZoltar and
-//! Major. Form feeds part the input into the files that these two have.
+//! Major. Form feeds split the input into the files that these two have.
 
 #![no_main]
 

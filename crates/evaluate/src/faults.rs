@@ -76,7 +76,7 @@ impl Faults {
         Self::with_severities(kills, filter, |_| 1.0)
     }
 
-    /// Severities are finite and not negative. A fault that stands for several mutants has their highest.
+    /// Severities are finite and not negative. A fault that is kept for several mutants has their highest.
     pub fn with_severities(
         kills: &KillMatrix,
         filter: FaultFilter,

@@ -2,7 +2,7 @@
 
 use foretest_evaluate::{Comparison, Summary, Verdict, holm};
 
-/// `(n, step, modulus, offset)` stands for the values `i * step % modulus + offset`, for `i` below `n`.
+/// `(n, step, modulus, offset)` means the values `i * step % modulus + offset`, for `i` below `n`.
 type Recipe = (u32, u32, u32, f64);
 
 fn sample((n, step, modulus, offset): Recipe) -> Vec<f64> {

@@ -9,7 +9,7 @@ pub(crate) struct Bounded {
     /// What an error calls the thing that was too long.
     item: &'static str,
     item_bytes: usize,
-    /// What parts the cells of a row, each of which costs the parser more than its bytes.
+    /// What separates the cells of a row, each of which costs the parser more than its bytes.
     delimiter: Option<u8>,
     item_cells: usize,
 }

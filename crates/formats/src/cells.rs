@@ -5,7 +5,7 @@ use std::borrow::Cow;
 use crate::bounded::Bounded;
 use crate::{Error, Result, Text};
 
-/// Streams the rows that are not blank, whether commas, semicolons or tabs part their cells.
+/// Streams the rows that are not blank, whether commas, semicolons or tabs separate their cells.
 pub(crate) struct Cells {
     reader: csv::Reader<Bounded>,
     record: csv::StringRecord,

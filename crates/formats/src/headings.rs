@@ -94,7 +94,7 @@ fn role_of_words(cell: &str) -> Option<Role> {
     Some(ROLE_WORDS[ranks?.into_iter().min()?].0)
 }
 
-/// The words and numbers of `cell` in lower case, whether marks or capitals part them.
+/// The words and numbers of `cell` in lower case, whether marks or capitals separate them.
 pub(crate) fn words(cell: &str) -> Vec<String> {
     let mut words = Vec::<String>::new();
     let mut before = ' ';

@@ -27,7 +27,7 @@ pub fn read_lists(mut text: Text) -> Result<Table> {
             );
             return Err(text.error(
                 problem,
-                "write ids without marks in them, and part them all in one way",
+                "write ids without marks in them, and separate them all in one way",
             ));
         } else if let Err(problem) = ids.parse(line, &mut found) {
             return Err(text.error(
@@ -49,7 +49,7 @@ pub fn read_lists(mut text: Text) -> Result<Table> {
     Table::new(text.path(), RowNames::Lines, columns, rows.collect())
 }
 
-/// A word such as `1,234` on a line that parts its ids in another way too, or such as `1,005`.
+/// A word such as `1,234` on a line that separates its ids in another way too, or such as `1,005`.
 fn grouped_number(line: &str) -> Option<&str> {
     const MARKS: [char; 3] = [',', '\u{a0}', '\u{202f}'];
     // Both spaces have one of these bytes. Most lines have none, and cost only this search.

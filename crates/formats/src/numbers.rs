@@ -22,7 +22,7 @@ struct Sheet {
     path: PathBuf,
     rows: Vec<Row>,
     by_commas: bool,
-    /// A header has two columns or more, so a comma in a row parts them.
+    /// A header has two columns or more, so a comma in a row separates them.
     has_columns: bool,
     is_in_milliseconds: bool,
 }

@@ -6,6 +6,7 @@ mod error;
 pub mod evaluate;
 pub mod export;
 pub mod import;
+mod input;
 mod java_tools;
 mod levels;
 pub mod order;
@@ -15,6 +16,7 @@ pub mod stored;
 
 pub use costs::durations;
 pub use error::{Error, Result};
+pub use input::Input;
 pub use levels::Grouping;
 pub use ordering::{Plan, StrategyChoice, StrategyOptions, kernel};
-pub use reader::{FileOptions, Input, Reader};
+pub use reader::{FileOptions, Reader};

@@ -9,7 +9,7 @@ use crate::kernel::kernel;
 
 /// A sparse bit matrix of tests by weighted columns, held both ways.
 pub(crate) struct Merged {
-    /// How many units each column stands for.
+    /// How many units are merged into each column.
     pub weights: Vec<u32>,
     /// The tests of each column.
     pub columns: Sparse,
@@ -107,7 +107,7 @@ fn join_equal(mut columns: Vec<Vec<Piece>>, weights: &[u32]) -> (Vec<Vec<Piece>>
     (columns, joined)
 }
 
-/// Refines a partition of the units by 64 tests at a time. Exact, as no hash stands in for a column.
+/// Refines a partition of the units by 64 tests at a time. Exact, as columns are compared and not their hashes.
 /// Costs one step for each covered entry, and one for each unit and 64 tests.
 pub(crate) fn distinct_columns(
     rows: &[&[UnitId]],

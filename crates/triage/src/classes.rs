@@ -75,7 +75,7 @@ struct Block {
     seconds: f64,
 }
 
-/// The classes whose methods may part. Those that would add the least time are taken, as far as the allowance goes.
+/// The classes whose methods may run apart. Those that would add the least time are taken, as far as the allowance goes.
 fn cheap_classes<'a>(
     names: &'a [String],
     seconds: &[f64],

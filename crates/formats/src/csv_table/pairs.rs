@@ -12,7 +12,7 @@ use crate::limits::{self, Budget};
 use crate::table::RowNames;
 use crate::{Error, Result, Table, Text};
 
-const ONE_PAIR_A_ROW: &str = "write a row for each pair, or give the column a heading in the plural, such as units, and part its names with semicolons";
+const ONE_PAIR_A_ROW: &str = "write a row for each pair, or give the column a heading in the plural, such as units, and separate its names with semicolons";
 
 /// Where the parts of a pair are.
 pub(super) struct PairColumns {

@@ -237,10 +237,10 @@ impl Report {
         };
         let has_several = killed().any(|entry| count(&entry.killed_by) > 1);
         let problem = match self.config.as_ref().and_then(|config| config.disable_bail) {
+            Some(true) => return Ok(None),
             _ if killed().next().is_none() => {
                 "no mutant has a killedBy, so it does not say which tests kill"
             }
-            Some(true) => return Ok(None),
             None if !killed()
                 .any(|entry| entry.status == Status::Killed && stopped_early(entry)) =>
             {

@@ -17,7 +17,7 @@ fn seeds() -> Vec<Vec<u8>> {
     files.map(|file| std::fs::read(file).unwrap()).collect()
 }
 
-/// Form feeds part `bytes` into the files of a tool that has several.
+/// Form feeds split `bytes` into the files of a tool that has several.
 fn read(bytes: &[u8]) -> Result<Contents> {
     let folder = tempfile::tempdir().unwrap();
     let with_files = |names: &[&str]| {

@@ -8,6 +8,8 @@ use foretest_formats::{self as formats, Costs, InputFormat, Names, Table, Text};
 use foretest_model::{
     Cases, Covered, Granularity, KillMatrix, Outcome, Snapshot, Test, Unit, UnitId, Units,
 };
+use foretest_model::{Position, SourceEdit};
+use foretest_mutant_report::{MutantReport, ReportedMutant};
 use proptest::collection::{btree_set, vec};
 use proptest::prelude::*;
 
@@ -133,6 +135,19 @@ proptest! {
         });
         let (again, cases_again) = formats::read_jsonl_with_cases(told_as(InputFormat::Jsonl, file)).unwrap();
         prop_assert_eq!((again.snapshot, again.kills, cases_again), (Some(snapshot), Some(kills), cases));
+    }
+
+    #[test]
+    fn mutation_testing_elements_keep_the_kills(snapshot in snapshot(), ids in btree_set(name(), 0..5)) {
+        let kills = kills(&snapshot, ids);
+        let start = Position { line: 0, column: 1 };
+        let edit = SourceEdit { start, end: start, original: String::new(), mutated: String::new() };
+        let reported = |mutant| ReportedMutant { mutant, edit: edit.clone(), is_reached: true };
+        let mutants = kills.mutants.iter().cloned().map(reported).collect();
+        let report = MutantReport { tests: kills.tests.clone(), mutants, ..MutantReport::default() };
+        let file = told_as(InputFormat::MutationElements, written(|out| report.write_elements_json(out)));
+        let (again, doubt) = formats::tools::read_mutation_elements(file).unwrap();
+        prop_assert_eq!((again.kills, doubt), (Some(kills), None));
     }
 
     #[test]

@@ -11,7 +11,7 @@ pub(super) struct Classes {
     place_of: Vec<u32>,
     class_of: Vec<u32>,
     classes: Vec<Class>,
-    /// The first column of each class, which stands for it.
+    /// The first column of each class, which represents it.
     leaders: Vec<u64>,
 }
 

@@ -1,7 +1,7 @@
 //! Counting shared new combinations by walking the sets of merged columns. Nothing is stored.
 //!
 //! The pick's values on a set of columns are new if no earlier pick agrees with it on all of them, and
-//! are shared by the tests that do. The set stands for as many combinations as there are ways to choose
+//! are shared by the tests that do. The set counts as many combinations as there are ways to choose
 //! `strength` units from it with at least one from each column. A pick costs at most one AND for each set
 //! of up to `strength` columns; the last column of the new sets is summed 64 tests at a time.
 
