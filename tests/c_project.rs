@@ -62,16 +62,6 @@ impl Project {
         self.write(file, self.read(file) + text)
     }
 
-    pub(crate) fn sh(&self, line: &str) -> Ran {
-        Ran::of(
-            std::process::Command::new("sh")
-                .args(["-ec", line])
-                .current_dir(self.root()),
-            "",
-        )
-        .ok()
-    }
-
     fn exported(&self, flags: &[&str]) -> Contents {
         let text = self
             .foretest(&[&["export", "--format", "jsonl"], flags].concat())

@@ -75,6 +75,16 @@ impl Project {
         self.write(file, text.replacen(old, new, 1))
     }
 
+    pub(crate) fn sh(&self, line: &str) -> Ran {
+        Ran::of(
+            Command::new("sh")
+                .args(["-ec", line])
+                .current_dir(self.root()),
+            "",
+        )
+        .ok()
+    }
+
     /// foretest, about to run in the project's root.
     pub(crate) fn command(&self, args: &[&str]) -> Command {
         let mut command = Command::new(env!("CARGO_BIN_EXE_foretest"));

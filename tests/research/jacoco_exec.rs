@@ -1,8 +1,6 @@
 //! `.exec` files from JaCoCo's own agent.
 
-use std::process::Command;
-
-use crate::project::{Project, Ran};
+use crate::project::Project;
 
 const SIGN: &str = "public class Sign {
     static int of(int x) {
@@ -29,13 +27,7 @@ fn sessions_are_tests_if_the_classes_are_those_that_ran() {
                   javac -g -d classes Sign.java; javac -g:lines -d other Sign.java
                   run() { java -javaagent:org.jacoco.agent-runtime.jar=includes=Sign,destfile=$1 -cp classes Sign $2; }
                   run all.exec,sessionid=T#negative -5; run all.exec,sessionid=T#positive 5; run whole.exec 5";
-    Ran::of(
-        Command::new("sh")
-            .args(["-ec", script])
-            .current_dir(project.root()),
-        "",
-    )
-    .ok();
+    project.sh(script);
 
     let import = |file, classes| project.foretest(&["import", file, "--classes", classes]);
     import("all.exec", "classes")

@@ -1,9 +1,8 @@
 //! Reports that gcovr and llvm-cov write here, held to other output of the same tools.
 
 use std::collections::BTreeSet;
-use std::process::Command;
 
-use crate::project::{Project, Ran};
+use crate::project::Project;
 
 const PROGRAM: &str = "#define POSITIVE(x) ((x) > 1)
 static int sign(int x) {
@@ -20,16 +19,6 @@ int main(int count, char **words) {
   return sign(count);
 }
 ";
-
-fn shell(project: &Project, script: &str) {
-    Ran::of(
-        Command::new("sh")
-            .args(["-ec", script])
-            .current_dir(project.root()),
-        "",
-    )
-    .ok();
-}
 
 /// Each test with each line and whether it ran, and how many branches each takes.
 fn coverage(project: &Project, folder: &str) -> (BTreeSet<String>, Vec<String>) {
@@ -60,8 +49,7 @@ fn coverage(project: &Project, folder: &str) -> (BTreeSet<String>, Vec<String>) 
 fn gcovrs_json_and_cobertura_agree_with_gcov() {
     let project = Project::empty();
     project.write("m.c", PROGRAM);
-    shell(
-        &project,
+    project.sh(
         "gcc --coverage m.c -o m; mkdir gcov json xml
          measure() { rm -f m.gcda; ./m $2; gcov -b -j -t m.gcda >gcov/$1.json; gcovr --json json/$1.json --xml xml/$1.xml; }
          measure none; measure some argument",
@@ -75,8 +63,7 @@ fn gcovrs_json_and_cobertura_agree_with_gcov() {
 fn llvm_covs_json_agrees_with_its_lcov() {
     let project = Project::empty();
     project.write("m.c", PROGRAM);
-    shell(
-        &project,
+    project.sh(
         "clang -fprofile-instr-generate -fcoverage-mapping m.c -o m; mkdir json lcov
          measure() {
              LLVM_PROFILE_FILE=raw ./m $2; llvm-profdata merge raw -o profile
