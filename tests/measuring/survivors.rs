@@ -130,7 +130,8 @@ fn since_takes_the_changed_lines_and_an_undone_edit_finds_its_verdicts() {
     project.sh(
         "git init -q . && git add . && git -c user.name=a -c user.email=a@example.org commit -qm a",
     );
-    let whole = project.foretest(&["mutate"]).ok().stdout;
+    let with_page = ["mutate", "--html", "page.html"];
+    let whole = project.foretest(&with_page).ok().stdout;
 
     project
         .edit("src/tool.c", "    return limit;", "    return limit + 0;")
@@ -143,7 +144,7 @@ fn since_takes_the_changed_lines_and_an_undone_edit_finds_its_verdicts() {
     assert_eq!(summary["survivors"][0]["mutated"], "limit - 0");
 
     project.write("src/tool.c", SOURCE);
-    let again = project.foretest(&["mutate"]).ok();
+    let again = project.foretest(&with_page).ok();
     assert!(
         again.stdout == whole && !again.stderr.contains("possible mutants"),
         "{again:?}"

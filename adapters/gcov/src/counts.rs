@@ -83,49 +83,58 @@ impl Counts {
         Ok(fs::rename(stray_tally, self.folder.join(STRAY_TALLY)).at(stray_tally)?)
     }
 
-    /// The files that hold counts.
-    pub(crate) fn files(&self) -> Vec<CountsFile> {
-        let has_counts = |entry: &walkdir::DirEntry| {
-            entry
-                .path()
-                .extension()
-                .is_some_and(|ending| ending == "gcda")
-                && entry.metadata().is_ok_and(|meta| meta.len() > 0)
-        };
+    /// What the last test left in the folder.
+    pub(crate) fn contents(&self) -> Contents {
+        let mut contents = Contents::default();
         let strays = self.folder.join("strays");
-        let with_notes = |counts: PathBuf| {
-            let from_root = counts
-                .strip_prefix(&strays)
-                .or(counts.strip_prefix(&self.folder))
-                .ok()?;
-            let notes = Path::new("/").join(from_root).with_extension("gcno");
-            Some(CountsFile { counts, notes })
-        };
-        let entries = WalkDir::new(&self.folder)
-            .into_iter()
-            .flatten()
-            .filter(has_counts);
-        entries
-            .filter_map(|entry| with_notes(entry.into_path()))
-            .collect()
-    }
-
-    /// Removes the files, and the folders that the last test did not use. The next will probably need the
-    /// others, and making them costs as much as a tiny test.
-    pub(crate) fn clear(&self) -> ProjectResult<()> {
-        let mut last_file = PathBuf::new();
-        for entry in WalkDir::new(&self.folder)
-            .min_depth(1)
-            .contents_first(true)
-            .into_iter()
-            .flatten()
-        {
-            if !entry.file_type().is_dir() {
-                fs::remove_file(entry.path()).at(entry.path())?;
-                last_file = entry.into_path();
-            } else if !last_file.starts_with(entry.path()) {
-                fs::remove_dir(entry.path()).at(entry.path())?;
+        let entries = WalkDir::new(&self.folder).min_depth(1).contents_first(true);
+        for entry in entries.into_iter().flatten() {
+            let is_folder = entry.file_type().is_dir();
+            let path = entry.into_path();
+            if is_folder {
+                if contents
+                    .files
+                    .last()
+                    .is_none_or(|file| !file.starts_with(&path))
+                {
+                    contents.unused_folders.push(path);
+                }
+                continue;
             }
+            if path.extension().is_some_and(|ending| ending == "gcda")
+                && let Ok(from_root) = path
+                    .strip_prefix(&strays)
+                    .or(path.strip_prefix(&self.folder))
+            {
+                let notes = Path::new("/").join(from_root).with_extension("gcno");
+                contents.counts.push(CountsFile {
+                    counts: path.clone(),
+                    notes,
+                });
+            }
+            contents.files.push(path);
+        }
+        contents
+    }
+}
+
+#[derive(Default)]
+pub(crate) struct Contents {
+    pub(crate) counts: Vec<CountsFile>,
+    files: Vec<PathBuf>,
+    /// Inner ones first.
+    unused_folders: Vec<PathBuf>,
+}
+
+impl Contents {
+    /// Removes the files, and the folders that the test did not use. The next will probably need the
+    /// others, and making them costs as much as a tiny test.
+    pub(crate) fn remove(&self) -> ProjectResult<()> {
+        for file in &self.files {
+            fs::remove_file(file).at(file)?;
+        }
+        for folder in &self.unused_folders {
+            fs::remove_dir(folder).at(folder)?;
         }
         Ok(())
     }

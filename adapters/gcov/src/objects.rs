@@ -190,7 +190,9 @@ impl Objects {
         {
             match self.read_without_gcov(file) {
                 Some(units) => add(units),
-                None if file.notes.exists() => {
+                None if file.notes.exists()
+                    && file.counts.metadata().is_ok_and(|meta| meta.len() > 0) =>
+                {
                     symlink(&file.notes, file.counts.with_extension("gcno")).at(&file.counts)?;
                     for_tool.insert(file.counts.clone(), file);
                 }
@@ -198,7 +200,7 @@ impl Objects {
             }
         }
         let counts: Vec<PathBuf> = for_tool.keys().cloned().collect();
-        self.tool.read(&counts, |report| {
+        let read = self.tool.read(&counts, |report| {
             if let Some(file) = for_tool
                 .get(&report.data_file)
                 .filter(|_| self.reads_counts_itself())
@@ -206,8 +208,11 @@ impl Objects {
                 self.check_flow(project, file, &report);
             }
             add(self.reported_units(project, &report, true));
-        })?;
-        Ok(covered.map(Into::into))
+        });
+        for link in counts.iter().map(|counts| counts.with_extension("gcno")) {
+            fs::remove_file(&link).at(&link)?;
+        }
+        read.map(|()| covered.map(Into::into))
     }
 
     fn read_without_gcov(&self, file: &CountsFile) -> Option<UnitLists> {

@@ -17,7 +17,7 @@ use foretest_suite::{
 };
 use foretest_work_copy::remove_folder;
 
-use crate::counts::{Counts, Tally};
+use crate::counts::{Counts, CountsFile, Tally};
 use crate::llvm_cov::COMPILE_FOLDERS;
 use crate::objects::{Objects, mixed_compilers};
 
@@ -171,7 +171,7 @@ impl GcovSuite {
         let counts = self.empty_counts(test)?;
         if alone && stray_tally.exists() {
             counts.claim_strays(self.objects.notes(), &stray_tally)?;
-            counts.clear()?;
+            counts.contents().remove()?;
         }
         let recording = observer.read_recording(Some(test));
         let verdict = self.project.run_test(test, &|command| {
@@ -208,9 +208,12 @@ impl GcovSuite {
         Ok((verdict, Some(counted)))
     }
 
-    fn coverage(&self, counted: &Counted) -> ProjectResult<Coverage<Covered>> {
+    fn coverage(
+        &self,
+        counted: &Counted,
+        files: &[CountsFile],
+    ) -> ProjectResult<Coverage<Covered>> {
         let tally = Tally::in_folder(counted.counts.prefix());
-        let files = counted.counts.files();
         let died = tally.ended < tally.started;
         // A passing test may kill a process on purpose; a failing one has probably lost what matters.
         let lost = tally.lost_counts
@@ -219,7 +222,7 @@ impl GcovSuite {
         if counted.is_incomplete || lost {
             return Ok(Coverage::Unknown);
         }
-        match self.objects.covered(&self.project, &files) {
+        match self.objects.covered(&self.project, files) {
             // A process may have died halfway through writing its counts.
             Err(_) if died => Ok(Coverage::Unknown),
             Ok(covered) if died && covered == Covered::default() => Ok(Coverage::Unknown),
@@ -228,9 +231,10 @@ impl GcovSuite {
     }
 
     fn report(&self, test: TestId, counted: Counted, observer: &dyn Observer) -> Result<()> {
-        let coverage = self.coverage(&counted)?;
+        let contents = counted.counts.contents();
+        let coverage = self.coverage(&counted, &contents.counts)?;
         if !self.is_set_up[test.index()] {
-            counted.counts.clear()?;
+            contents.remove()?;
             lock(&self.spare_counts).push(counted.counts);
         }
         observer.measured(test, coverage)

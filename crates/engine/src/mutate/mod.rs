@@ -191,6 +191,11 @@ pub fn mutate(
         timeout: project.run_options(&request.tests).timeout,
     };
     let by_case = !cases.is_empty();
+    if request.by_case && !by_case {
+        project
+            .events
+            .note("No test of this snapshot is split into cases, so the killers are whole tests");
+    }
     let sink = Sink {
         analysis: store.analysis(name, &key),
         request,

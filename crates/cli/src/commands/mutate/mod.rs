@@ -19,7 +19,7 @@ const SPLITTING: [&str; 2] = ["shard", "executor"];
 /// Make small changes to the code, and show which of them no test notices
 #[derive(clap::Args)]
 #[command(
-    after_help = "Examples:\n  foretest mutate --since main --first-kill --html mutants.html\n  \
+    after_help = "Examples:\n  foretest mutate --since main --first-kill --html .foretest/mutants.html\n  \
                         foretest mutate --sample 200 --seed 1\n  \
                         foretest mutate --from faults/ --oracle output"
 )]
@@ -117,7 +117,15 @@ pub(crate) fn execute(global: &Global, args: &Args) -> Result<()> {
     project.check_buildable()?;
     let array = args.split.array(global, &project.state)?;
     let (store, _lock) = project.locked_store()?;
-    let tree = project.scan()?;
+    let mut tree = project.scan()?;
+    // Last time's page is no change to the project.
+    let page = args.html.as_ref().and_then(|page| page.canonicalize().ok());
+    if let Some(page) = page
+        .as_ref()
+        .and_then(|page| page.strip_prefix(&project.root).ok())
+    {
+        tree.files.remove(page);
+    }
     let request = args.request(global);
     let options = request.options(&tree)?;
     let name = current_snapshot(&project, &store, &tree, &request)?;
