@@ -43,6 +43,13 @@ static int is_recording(void) {
 }
 
 static void append(const char *record) {
+    /* A write past the test's own `ulimit -f` would kill it. Without the log, its reads are unknown. */
+    enum { FILE_SIZE_LIMIT = 1, ENOUGH_BYTES = 1 << 30 };
+    unsigned long limits[2];
+    if (syscall(SYS_prlimit64, 0L, (long)FILE_SIZE_LIMIT, 0L, limits) == 0 && limits[0] < ENOUGH_BYTES) {
+        syscall(SYS_unlinkat, AT_FDCWD, log_file, 0L);
+        return;
+    }
     long file = syscall(SYS_openat, AT_FDCWD, log_file, O_WRONLY | O_APPEND | O_CLOEXEC);
     if (file >= 0) {
         syscall(SYS_write, file, record, strlen(record) + 1);

@@ -67,7 +67,9 @@ public final class Main {
         } else {
             sample = new HashSet<>(Wire.values(job, "mutant"));
             if (!options.isFullMutationMatrix()) {
-                JobTest.of(job).forEach(test -> Order.PLACES.put(test.homeClass + "." + test.number, Order.PLACES.size()));
+                for (JobTest test : JobTest.of(job)) {
+                    Order.PLACES.put(test.homeClass + "." + test.number, Order.PLACES.size());
+                }
             }
             run(options, settings);
         }
@@ -188,7 +190,8 @@ public final class Main {
     }
 
     /** Finds the mutants as a run does, with all of PIT's default filters, but needs no coverage. */
-    private static List<MutationDetails> mutants(ReportOptions options, SettingsFactory settings, List<String> classes) {
+    private static List<MutationDetails> mutants(
+            ReportOptions options, SettingsFactory settings, List<String> classes) {
         ClassByteArraySource bytes = classBytes(options);
         CodeSource code = settings.createCodeSource(options.getMutationClassPaths());
         TestPrioritiser noTests = mutant -> Collections.emptyList();

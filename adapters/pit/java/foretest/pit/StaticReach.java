@@ -78,7 +78,8 @@ final class StaticReach {
         if (instruction instanceof MethodInsnNode) {
             MethodInsnNode call = (MethodInsnNode) instruction;
             int opcode = call.getOpcode();
-            invoke(call.owner, call.name + call.desc, opcode == Opcodes.INVOKEVIRTUAL || opcode == Opcodes.INVOKEINTERFACE);
+            boolean isVirtual = opcode == Opcodes.INVOKEVIRTUAL || opcode == Opcodes.INVOKEINTERFACE;
+            invoke(call.owner, call.name + call.desc, isVirtual);
         } else if (instruction instanceof InvokeDynamicInsnNode) {
             for (Object argument : ((InvokeDynamicInsnNode) instruction).bsmArgs) {
                 if (argument instanceof Handle) {
