@@ -40,6 +40,15 @@ fn what_keeps_hidden_tests_from_configuring_is_shown() {
 }
 
 #[test]
+fn manual_whose_tools_are_missing_is_left_out() {
+    let text = "option(P_BUILD_DOCS \"\" ON)\nif(P_BUILD_DOCS)\nfind_package(Doxygen 999 REQUIRED)\nendif()\nenable_testing()\nadd_test(NAME a COMMAND true)\n";
+    Project::cmake("NONE", text)
+        .verdict(&[])
+        .ok()
+        .says("-DP_BUILD_DOCS=OFF");
+}
+
+#[test]
 fn meson_tests_behind_an_option_are_turned_on() {
     let project = Project::empty();
     project.write(

@@ -43,6 +43,12 @@ pub(crate) fn announce(
             "The tests are off by default: turning them on with {switches}"
         ));
     }
+    let switches = builder.context.docs_switches.join(" ");
+    if !switches.is_empty() {
+        lines.push(format!(
+            "The tools for the project's manual are missing: leaving it out with {switches}"
+        ));
+    }
     let mut announced = lock(&ANNOUNCED);
     for line in lines {
         let entry = (context.copy.original.clone(), line);

@@ -6,10 +6,10 @@ use std::path::PathBuf;
 use std::time::{Duration, SystemTime};
 
 use foretest_process::At;
-use foretest_suite::ProjectResult;
+use foretest_suite::{ProjectError, ProjectResult};
 use foretest_work_copy::{FileKind, WorkCopy};
 
-use crate::context::BuildContext;
+use crate::context::{BuildContext, pattern};
 use crate::custom;
 use crate::detection::Detected;
 use crate::sources::is_any_included;
@@ -84,6 +84,16 @@ impl Builder {
     pub(crate) fn test_switches(&self) -> Vec<String> {
         let switches = |system: &dyn BuildSystem| system.test_switches(&self.context);
         self.configuring_system().map(switches).unwrap_or_default()
+    }
+
+    /// Empty unless `error` is for want of a tool that makes the manual.
+    pub(crate) fn switches_without_docs(&self, error: &ProjectError) -> Vec<String> {
+        let lacks_tool =
+            pattern!(r"(?i)could not find (?:doxygen|sphinx)").is_match(&error.to_string());
+        let system = self.configuring_system().filter(|_| lacks_tool);
+        system
+            .map(|system| system.switches_without_docs(&self.context))
+            .unwrap_or_default()
     }
 
     /// Builds the project and its tests.

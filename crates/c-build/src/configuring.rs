@@ -248,7 +248,7 @@ impl Configurer<'_> {
             for switches in switch_sets(prepared.builder.test_switches()) {
                 prepared.builder.context.test_switches = switches;
                 attempts += 1;
-                match self.configure_from_nothing(&prepared) {
+                match self.configure_from_nothing(&mut prepared) {
                     Ok(()) if prepared.builder.has_tests()? => {
                         return Ok(choice(prepared, position, true));
                     }
@@ -266,12 +266,12 @@ impl Configurer<'_> {
         let mut prepared = first.expect("there is always a candidate");
         prepared.builder.context.test_switches.clear();
         if attempts > 1 {
-            self.configure_from_nothing(&prepared)?;
+            self.configure_from_nothing(&mut prepared)?;
         }
         Ok(choice(prepared, 0, false))
     }
 
-    fn configure_from_nothing(&self, prepared: &Prepared) -> ProjectResult<()> {
+    fn configure_from_nothing(&self, prepared: &mut Prepared) -> ProjectResult<()> {
         let context = &prepared.builder.context;
         if context.build != context.source {
             remove_folder(&context.build)?;
@@ -280,6 +280,14 @@ impl Configurer<'_> {
             .compilers
             .iter()
             .try_for_each(Compilers::pass_through)?;
+        let Err(error) = prepared.builder.configure() else {
+            return Ok(());
+        };
+        let switches = prepared.builder.switches_without_docs(&error);
+        if switches.is_empty() || !prepared.builder.context.docs_switches.is_empty() {
+            return Err(error);
+        }
+        prepared.builder.context.docs_switches = switches;
         prepared.builder.configure()
     }
 

@@ -36,6 +36,8 @@ pub(crate) struct BuildContext {
     pub(crate) options: Options,
     /// The arguments that turn the project's tests on, where they are off by default.
     pub(crate) test_switches: Vec<String>,
+    /// The arguments that leave out the manual, where its tools are missing.
+    pub(crate) docs_switches: Vec<String>,
     pub(crate) selection: Selection,
     pub(crate) jobs: usize,
     pub(crate) environment: Vec<(OsString, OsString)>,
@@ -64,6 +66,7 @@ impl BuildContext {
             settings: settings.clone(),
             options: Options::default(),
             test_switches: Vec::new(),
+            docs_switches: Vec::new(),
             selection: context.selection.clone(),
             jobs: context.jobs,
             environment: Vec::new(),

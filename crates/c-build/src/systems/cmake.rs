@@ -115,6 +115,7 @@ impl BuildSystem for CMake {
         let command = command
             .args(generator)
             .args(&context.test_switches)
+            .args(&context.docs_switches)
             .args(own_arguments);
         context.configure(&command.dir(&context.source))
     }
@@ -133,6 +134,10 @@ impl BuildSystem for CMake {
 
     fn test_switches(&self, context: &BuildContext) -> Vec<String> {
         declarations::test_switches(context)
+    }
+
+    fn switches_without_docs(&self, context: &BuildContext) -> Vec<String> {
+        declarations::switches_without_docs(context)
     }
 
     fn build(&self, context: &BuildContext) -> ProjectResult<()> {

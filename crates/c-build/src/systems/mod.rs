@@ -135,6 +135,11 @@ pub(crate) trait BuildSystem: Send + Sync {
         Vec::new()
     }
 
+    /// Arguments that leave out the manual, for a machine that lacks the tools to make it.
+    fn switches_without_docs(&self, _context: &BuildContext) -> Vec<String> {
+        Vec::new()
+    }
+
     // Building.
 
     /// Whether it rebuilds a source when a file that the source includes has changed.

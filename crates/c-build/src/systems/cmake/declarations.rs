@@ -58,6 +58,25 @@ pub(super) fn cached_statements(context: &BuildContext) -> BTreeSet<String> {
     texts(context).flat_map(in_text).collect()
 }
 
+pub(super) fn switches_without_docs(context: &BuildContext) -> Vec<String> {
+    let is_for_docs = |name: &str| {
+        pattern!(r"(?i)(?:^|_)(?:docs?|documentation|doxygen)$").is_match(name)
+            && !is_negative_switch(name)
+    };
+    let is_set = |name: &str| {
+        context
+            .settings
+            .cmake_args
+            .iter()
+            .any(|word| word.contains(name))
+    };
+    let options = defaults(context).into_iter();
+    let on =
+        options.filter(|(name, default)| is_for_docs(name) && is_true(default) && !is_set(name));
+    let switches: BTreeSet<String> = on.map(|(name, _)| format!("-D{name}=OFF")).collect();
+    switches.into_iter().collect()
+}
+
 /// Declared options come first, then variables that a condition merely reads.
 pub(super) fn test_switches(context: &BuildContext) -> Vec<String> {
     let declaration = pattern!(r"(?im)^\s*(?:\w+_)?option\s*\(\s*([\w${}-]+)");
