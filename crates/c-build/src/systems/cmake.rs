@@ -9,19 +9,24 @@ mod targets;
 
 use std::collections::{BTreeSet, HashMap, HashSet};
 use std::path::Path;
+use std::sync::Mutex;
 use std::time::Duration;
 
 use foretest_process::At;
 use foretest_suite::{OwnRun, ProjectResult};
 
 use super::{BuildSystem, any_file_matches};
-use crate::context::{BuildContext, pattern, read_text};
+use crate::context::{BuildContext, lock, pattern, read_text};
 use crate::options::{Options, UserBuild};
 use crate::test_command::Listed;
 use cache::Cache;
+use properties::Test;
 
 #[derive(Default)]
-pub(crate) struct CMake;
+pub(crate) struct CMake {
+    /// As the latest build left them. CTest takes long to list many tests.
+    tests: Mutex<Option<Vec<Test>>>,
+}
 
 impl BuildSystem for CMake {
     fn title(&self) -> &'static str {
@@ -145,7 +150,10 @@ impl BuildSystem for CMake {
     }
 
     fn build_tests(&self, context: &BuildContext) -> ProjectResult<()> {
-        targets::build_test_programs(context)
+        let tests = ctest::read_tests(context)?;
+        let has_built_more = targets::build_test_programs(context, &tests)?;
+        *lock(&self.tests) = Some(tests).filter(|_| !has_built_more);
+        Ok(())
     }
 
     fn refresh_list(&self, context: &BuildContext) -> ProjectResult<bool> {
@@ -161,7 +169,11 @@ impl BuildSystem for CMake {
     }
 
     fn list(&self, context: &BuildContext) -> ProjectResult<Vec<Listed>> {
-        let mut tests = ctest::list(context)?;
+        let known = lock(&self.tests).take();
+        let mut tests = ctest::list(
+            context,
+            &known.map_or_else(|| ctest::read_tests(context), Ok)?,
+        )?;
         if tests.is_empty() {
             let target = targets::test_target(context)?;
             let command = |target| targets::build_command(context).args(["--target", target]);

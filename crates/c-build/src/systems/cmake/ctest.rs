@@ -112,10 +112,8 @@ pub(super) fn missing_programs(context: &BuildContext) -> ProjectResult<Vec<Stri
         .collect())
 }
 
-pub(super) fn list(context: &BuildContext) -> ProjectResult<Vec<Listed>> {
-    let ctest = ctest(context);
-    let folder = ctest.folder().unwrap_or(&context.build);
-    let command = ctest.clone().arg("--show-only=json-v1");
+pub(super) fn read_tests(context: &BuildContext) -> ProjectResult<Vec<Test>> {
+    let command = ctest(context).arg("--show-only=json-v1");
     let printed = context.ask(&command)?.stdout_text();
     // Some releases run the commands of CTestCustom.cmake even for a listing.
     let start = pattern!(r#"\{\s*"(?:backtraceGraph|kind)""#)
@@ -126,8 +124,14 @@ pub(super) fn list(context: &BuildContext) -> ProjectResult<Vec<Listed>> {
     }
     let Listing { tests } = parse_answer(&command, &printed[start..])?;
 
-    let fixtures = Fixtures::new(&tests);
-    let needing_ctest = properties_for_ctest(context, folder, &tests)?;
+    Ok(tests)
+}
+
+pub(super) fn list(context: &BuildContext, tests: &[Test]) -> ProjectResult<Vec<Listed>> {
+    let ctest = ctest(context);
+    let folder = ctest.folder().unwrap_or(&context.build);
+    let fixtures = Fixtures::new(tests);
+    let needing_ctest = properties_for_ctest(context, folder, tests)?;
     let default_timeout = context
         .options
         .test_timeout
@@ -406,7 +410,7 @@ pub(super) fn run_own_command(context: &BuildContext) -> ProjectResult<OwnRun> {
         .into_values()
         .map(|(name, outcome)| (names.next(name), outcome))
         .collect();
-    for test in list(context)? {
+    for test in list(context, &read_tests(context)?)? {
         let failure = match &*test.name {
             PRE_TEST => "Problem executing pre-test",
             POST_TEST => "Problem executing post-test",

@@ -9,6 +9,7 @@ use foretest_suite::ProjectResult;
 
 use super::cache::Cache;
 use super::ctest;
+use super::properties::Test;
 use crate::context::{BuildContext, read_json, read_text, write_json};
 use crate::ninja;
 use crate::systems::is_example;
@@ -41,43 +42,46 @@ pub(super) fn test_target(context: &BuildContext) -> ProjectResult<Option<&'stat
         .find(|target| known.contains(*target)))
 }
 
-/// Test programs that are left out of `all` are built by name.
-pub(super) fn build_test_programs(context: &BuildContext) -> ProjectResult<()> {
+/// Test programs that are left out of `all` are built by name. Returns whether there are any.
+pub(super) fn build_test_programs(context: &BuildContext, tests: &[Test]) -> ProjectResult<bool> {
     // Once built, they are no longer missing, but must be kept up to date.
     let note = context.scratch.join("test-targets.json");
     let mut targets: BTreeSet<String> = read_json(&note).unwrap_or_default();
-    targets.extend(ctest::missing_programs(context)?);
+    if tests.iter().any(|test| test.command.is_empty()) {
+        targets.extend(ctest::missing_programs(context)?);
+    }
     if context.in_place {
-        targets.extend(programs_outside_all(context)?);
+        targets.extend(programs_outside_all(context, tests));
     }
     if targets.is_empty() {
-        return Ok(());
+        return Ok(false);
     }
     // A missing program that is no target fails its test, as it does under CTest.
     let known = known_targets(context)?;
     targets.retain(|target| known.contains(target));
     write_json(&note, &targets)?;
     if targets.is_empty() {
-        return Ok(());
+        return Ok(false);
     }
-    context.compile(&build_command(context).arg("--target").args(targets))
+    context.compile(&build_command(context).arg("--target").args(targets))?;
+    Ok(true)
 }
 
 /// In the user's own build such programs may exist already, and be stale.
-fn programs_outside_all(context: &BuildContext) -> ProjectResult<Vec<String>> {
+fn programs_outside_all(context: &BuildContext, tests: &[Test]) -> Vec<String> {
     let in_all = default_targets(context);
     let in_all: HashSet<&OsStr> = in_all.iter().filter_map(|rule| target_name(rule)).collect();
-    let tests = ctest::list(context)?;
     let programs = tests
         .iter()
-        .filter_map(|test| test.command.program.as_ref());
+        .filter_map(|test| test.command.first())
+        .map(Path::new);
     let names = programs
-        .filter(|program| program.path.starts_with(&context.build))
-        .filter_map(|program| program.path.file_name());
-    Ok(names
+        .filter(|program| program.starts_with(&context.build))
+        .filter_map(Path::file_name);
+    names
         .filter(|name| !in_all.contains(name))
         .map(|name| name.to_string_lossy().into_owned())
-        .collect())
+        .collect()
 }
 
 enum Generator {
