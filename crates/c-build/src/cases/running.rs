@@ -317,7 +317,8 @@ impl SplitTest {
             .0
             .get(&case.selector)
             .is_some_and(|result| result.outcome == Outcome::Skipped);
-        if is_skipped && ran.verdict.end.outcome == Outcome::Passed {
+        // Catch2 exits with an error if all that it ran was skipped.
+        if is_skipped && !ran.verdict.killed {
             ran.verdict.end.outcome = Outcome::Skipped;
         }
         Ok(ran.verdict)
