@@ -3,7 +3,7 @@
 FORETEST := $(CURDIR)/target/release/foretest
 export FORETEST
 
-.PHONY: demo faults regressions subject bench check-install check-slurm dist release test lint check-shared
+.PHONY: demo faults regressions subject bench check-compat check-install check-slurm dist release test lint check-shared
 
 demo:
 	scripts/setup.sh demo
@@ -38,6 +38,12 @@ bench:
 # The binary, manual pages and shell completions, as an archive in target/dist.
 dist: release
 	scripts/dist.sh "$(FORETEST)" target/dist
+
+# The first release's public items still compile, and what its binary stores opens with nothing to measure again.
+check-compat:
+	cargo test --workspace --locked --test released-api
+	cargo build --workspace --locked
+	scripts/check-compat.sh "$(CURDIR)/target/debug/foretest"
 
 check-install:
 	scripts/setup.sh install

@@ -146,3 +146,103 @@ fn sanitized_program_starts_behind_the_recorder() {
     project.edit("Makefile", "-O2", "-fsanitize=address");
     assert_eq!(affected(&first_run(project), 0), [""; 0]);
 }
+
+/// Applies killed mutants of demo-c as edits. FORETEST_MUTANTS sets how many are drawn, for a longer check.
+#[test]
+fn no_test_that_kills_a_mutant_is_left_out_when_the_mutant_is_an_edit() {
+    let project = first_run(Project::copy_of("subjects/demo-c"));
+    let sample = std::env::var("FORETEST_MUTANTS").unwrap_or("12".into());
+    project
+        .foretest(&["mutate", "--sample", &sample, "--seed", "1"])
+        .ok();
+    let report = project
+        .foretest(&["export", "--format", "mutation-testing-elements"])
+        .ok()
+        .json();
+    let tests = report["testFiles"][""]["tests"].as_array().unwrap();
+    let (mut edits, mut left_out) = (0, 0);
+    for (file, entry) in report["files"].as_object().unwrap() {
+        let source = project.read(file);
+        let offset = |place: &serde_json::Value| {
+            let [line, column] =
+                ["line", "column"].map(|key| place[key].as_u64().unwrap() as usize - 1);
+            source
+                .split_inclusive('\n')
+                .take(line)
+                .map(str::len)
+                .sum::<usize>()
+                + column
+        };
+        for mutant in entry["mutants"].as_array().unwrap() {
+            let Some(killers) = mutant["killedBy"]
+                .as_array()
+                .filter(|killers| !killers.is_empty())
+            else {
+                continue;
+            };
+            let (mut edited, place) = (source.clone(), &mutant["location"]);
+            edited.replace_range(
+                offset(&place["start"])..offset(&place["end"]),
+                mutant["replacement"].as_str().unwrap(),
+            );
+            let explained = project
+                .write(file, edited)
+                .foretest(&["order", "--explain", "--affected"])
+                .ok()
+                .stdout;
+            for test in tests.iter().filter(|test| killers.contains(&test["id"])) {
+                let line = format!("{}\tleft out", test["name"].as_str().unwrap());
+                assert!(!explained.contains(&line), "{line} after {mutant}");
+            }
+            edits += 1;
+            left_out += explained.matches("\tleft out").count();
+        }
+        project.write(file, source);
+    }
+    println!(
+        "{edits} edits; {left_out} of {} tests left out",
+        edits * tests.len()
+    );
+    assert!(edits > 5 && left_out > 0);
+}
+
+#[test]
+fn java_edit_or_resource_runs_its_tests_and_those_that_share_a_cache() {
+    let project = crate::java::project("subjects/demo-java");
+    let class = |name: &str, body: &str| {
+        format!(
+            "package demo; class {name}Test {{ @org.junit.jupiter.api.Test void t() throws Exception {{ {body} }} }}"
+        )
+    };
+    let cache = "package demo; class Words { static String all; static String all() throws Exception {\n\
+        if (all == null)\n all = \"\" + Words.class.getResourceAsStream(\"/words.txt\").read();\n return all; } }";
+    project.sh("rm src/test/java/demo/*");
+    project
+        .write("src/main/java/demo/Words.java", cache)
+        .write("src/main/resources/words.txt", "1")
+        .write("src/test/resources/own.txt", "1");
+    for (name, body) in [
+        ("A", "Words.all();"),
+        ("B", "Words.all();"),
+        (
+            "C",
+            "getClass().getResourceAsStream(\"/own\" + \".txt\").close();",
+        ),
+    ] {
+        project.write(
+            &format!("src/test/java/demo/{name}Test.java"),
+            class(name, body),
+        );
+    }
+    let project = first_run(project);
+    project.write("src/test/resources/own.txt", "2");
+    assert_eq!(affected(&project, 0), ["demo.CTest#t"]);
+    project.write("src/main/resources/words.txt", "2");
+    assert_eq!(affected(&project, 0), ["demo.ATest#t", "demo.BTest#t"]);
+    project.edit(
+        "src/main/java/demo/Words.java",
+        "return all;",
+        "return all.substring(9);",
+    );
+    assert_eq!(affected(&project, 1), ["demo.ATest#t", "demo.BTest#t"]);
+}

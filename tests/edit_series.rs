@@ -76,7 +76,7 @@ impl Series {
         let results = ran
             .stdout
             .lines()
-            .filter(|line| line.contains(" Test ") && line.contains(" sec"));
+            .filter(|line| line.contains(": ") && line.ends_with(" sec"));
         let name = |line: &str| {
             line.split(": ")
                 .nth(1)

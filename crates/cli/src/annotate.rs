@@ -2,8 +2,9 @@
 
 use std::path::Path;
 
+use foretest_engine::Result;
+
 use crate::args::Format;
-use crate::failure::Result;
 use crate::output::{print_line, printable};
 use crate::progress::say;
 

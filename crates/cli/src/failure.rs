@@ -2,10 +2,9 @@
 
 use std::process::ExitCode;
 
-use foretest_engine::Fault;
-pub(crate) use foretest_engine::{Error as Failure, Result};
+use foretest_engine::{Error, Fault};
 
-pub(crate) fn report(failure: &Failure) -> ExitCode {
+pub(crate) fn report(failure: &Error) -> ExitCode {
     let hint = if failure.is_missing_program() {
         ". `foretest doctor` says how to get it"
     } else {

@@ -3,16 +3,16 @@
 use std::io::{self, BufWriter, ErrorKind, Write};
 use std::path::Path;
 
-pub(crate) use foretest_engine::{counted, printable};
+use foretest_engine::{Error, Result};
 
-use crate::failure::{Failure, Result};
+pub(crate) use foretest_engine::{counted, printable};
 
 /// Lets `write` print a result. A reader that has gone, as `head` does, is no error.
 pub(crate) fn print(write: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> Result<()> {
     let mut out = BufWriter::with_capacity(1 << 16, io::stdout().lock());
     match write(&mut out).and_then(|()| out.flush()) {
         Err(error) if error.kind() != ErrorKind::BrokenPipe => {
-            Err(Failure::Input(format!("standard output: {error}")))
+            Err(Error::Input(format!("standard output: {error}")))
         }
         _ => Ok(()),
     }

@@ -1,10 +1,10 @@
 //! `foretest clean`.
 
+use foretest_engine::Result;
 use foretest_engine::clean::{Removal, clean};
 use foretest_engine::status::megabytes;
 
 use crate::args::{Format, Global};
-use crate::failure::Result;
 use crate::output::{print_json, print_line};
 
 /// Free the disk: remove the work copies, which the next command builds again

@@ -1,12 +1,12 @@
 //! `foretest collect`.
 
 use foretest_cluster::{Work, distribute_collection};
+use foretest_engine::Result;
 use foretest_engine::collection::{Request, Summary, collect, time_plain_build};
 use foretest_engine::stored::DEFAULT_SNAPSHOT;
 use foretest_model::Outcome;
 
 use crate::args::{Format, Global, PartArgs, SplitArgs, TestArgs};
-use crate::failure::Result;
 use crate::output::{print_json, print_line};
 
 const SHOWN_FAILURES: usize = 10;

@@ -4,10 +4,10 @@ use std::path::PathBuf;
 
 use clap::CommandFactory;
 use clap_complete::Shell;
+use foretest_engine::Result;
 use foretest_process::At;
 
 use super::Cli;
-use crate::failure::Result;
 use crate::output::print;
 
 /// Print the script that completes foretest's commands and flags in a shell

@@ -2,12 +2,12 @@
 
 use std::path::Path;
 
+use foretest_engine::Result;
 use foretest_engine::covers::{Covers, UncoveredLine};
 use foretest_model::TestLevel;
 use serde_json::json;
 
 use crate::args::{Format, Global};
-use crate::failure::Result;
 use crate::output::{print, print_json, printable};
 
 /// Name the tests that cover a file or a line, or the changed lines that none covers

@@ -2,6 +2,7 @@
 
 use std::process::ExitCode;
 
+use foretest_engine::Result;
 use foretest_engine::compare::{Comparison, compare};
 use foretest_engine::counted;
 use foretest_engine::doctor::{Tool, check_tools, find_tools};
@@ -9,7 +10,6 @@ use foretest_model::Outcome;
 use foretest_process::can_confine_writes;
 
 use crate::args::{Format, Global};
-use crate::failure::Result;
 use crate::output::{print_json, print_line};
 
 /// Show which tools were found and how to get the others. Fails if the project needs a missing one

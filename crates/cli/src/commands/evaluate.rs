@@ -2,13 +2,13 @@
 
 use std::path::PathBuf;
 
+use foretest_engine::Result;
 use foretest_evaluate::{FaultCounts, FaultFilter};
 use foretest_inputs::evaluate::{Request, Summary, evaluate};
 use foretest_model::TestLevel;
 
 use super::order::{FileArgs, StrategyArgs};
 use crate::args::{Format, Global};
-use crate::failure::Result;
 use crate::output::{print_json, print_line, write_file};
 
 /// Measure how soon an ordering detects faults: APFD and APFDc

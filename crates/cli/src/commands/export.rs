@@ -3,12 +3,12 @@
 use std::io::{self, Write};
 use std::path::PathBuf;
 
+use foretest_engine::Result;
 use foretest_engine::mutate::stored_report;
 use foretest_inputs::export::{self, Content, Request};
 use foretest_model::{Granularity, TestLevel};
 
 use crate::args::Global;
-use crate::failure::Result;
 use crate::output::{print, write_file};
 
 /// Write the stored coverage or kills to a file

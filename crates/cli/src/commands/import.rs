@@ -2,13 +2,13 @@
 
 use std::path::PathBuf;
 
+use foretest_engine::Result;
 use foretest_engine::stored::DEFAULT_SNAPSHOT;
 use foretest_inputs::import::{Request, import};
 use foretest_model::Granularity;
 
 use super::order::FileArgs;
 use crate::args::{Format, Global};
-use crate::failure::Result;
 use crate::output::{counted, print_json, print_line};
 
 /// Store coverage or kills from a file

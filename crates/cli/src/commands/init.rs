@@ -1,7 +1,8 @@
 //! `foretest init`.
 
+use foretest_engine::Result;
+
 use crate::args::Global;
-use crate::failure::Result;
 use crate::output::print_line;
 
 /// Detect the build system and write a short foretest.toml

@@ -4,9 +4,9 @@ use std::path::PathBuf;
 
 use foretest_cluster::{Part, find_parts, join};
 use foretest_engine::state::PARTS_FOLDER;
+use foretest_engine::{Error, Result};
 
 use crate::args::{Format, Global};
-use crate::failure::{Failure, Result};
 use crate::output::{counted, print_json, print_line};
 
 /// Join the parts of a collection, a mutation analysis or a study that was split with --shard
@@ -58,7 +58,7 @@ pub(crate) fn execute(global: &Global, args: &Args) -> Result<()> {
         &args.parts
     } {
         if foretest_study::has_plan(path) {
-            return Err(Failure::Usage(format!(
+            return Err(Error::Usage(format!(
                 "{} is a study: name a folder for its results with --out",
                 path.display()
             )));

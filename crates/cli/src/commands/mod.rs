@@ -19,8 +19,9 @@ mod watch;
 
 use std::process::ExitCode;
 
+use foretest_engine::{Error as Failure, Result};
+
 use crate::args::Global;
-use crate::failure::{Failure, Result};
 use crate::progress::Console;
 
 /// Makes a test suite fail sooner, by running the tests most likely to fail first.

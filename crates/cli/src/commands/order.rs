@@ -5,12 +5,12 @@ use std::num::NonZeroUsize;
 use std::path::PathBuf;
 
 use foretest_engine::run;
+use foretest_engine::{Error as Failure, Result};
 use foretest_inputs::order::{self, Request};
 use foretest_inputs::{Error, FileOptions, StrategyChoice, StrategyOptions};
 use foretest_model::{Granularity, TestLevel};
 
 use crate::args::{Format, Global};
-use crate::failure::{Failure, Result};
 use crate::output::{print, print_json, printable};
 
 /// `run` has one way to order, on the project's own tests.

@@ -1,9 +1,9 @@
 //! `foretest status`.
 
+use foretest_engine::Result;
 use foretest_engine::status::Status;
 
 use crate::args::{Format, Global};
-use crate::failure::Result;
 use crate::output::{print_json, print_line};
 
 /// Show what is stored, how fresh it is, and the disk that it takes

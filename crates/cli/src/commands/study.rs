@@ -3,6 +3,7 @@
 use std::num::NonZeroUsize;
 use std::path::{Path, PathBuf};
 
+use foretest_engine::Result;
 use foretest_evaluate::FaultFilter;
 use foretest_inputs::StrategyChoice;
 use foretest_model::{Granularity, TestLevel};
@@ -10,7 +11,6 @@ use foretest_report::Standing;
 use foretest_study::{self as study, Design, Fewer, Plan, Request};
 
 use crate::args::{Format, Global, SplitArgs};
-use crate::failure::Result;
 use crate::output::{print_json, print_line};
 
 /// Compare strategies over subjects and repetitions, with statistics and a report

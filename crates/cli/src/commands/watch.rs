@@ -2,13 +2,13 @@
 
 use std::io::IsTerminal;
 
+use foretest_engine::Result;
 use foretest_engine::watch::{Round, watch};
 use foretest_engine::{Event, Events};
 
 use super::run::RunArgs;
 use super::run::report::summary;
 use crate::args::{Format, Global};
-use crate::failure::Result;
 use crate::output::{print, printable};
 use crate::progress::{events, status_line};
 

@@ -6,11 +6,11 @@ use std::num::NonZeroUsize;
 use std::path::PathBuf;
 
 use foretest_cluster::{Work, distribute};
+use foretest_engine::Result;
 use foretest_engine::mutate::{Oracle, Request, current_snapshot, merged_report, mutate};
 
 use crate::annotate::Annotate;
 use crate::args::{Format, Global, PartArgs, SplitArgs, TestArgs};
-use crate::failure::Result;
 use crate::output::write_file;
 
 /// Parts hold a whole sample's full matrix, by test.

@@ -2,13 +2,13 @@
 
 use std::path::Path;
 
+use foretest_engine::Result;
 use foretest_engine::mutate::{MutantReport, ReportedMutant};
 use foretest_model::MutantStatus;
 use foretest_process::shell_quote;
 
 use crate::annotate::{Annotation, Severity, annotate};
 use crate::args::Format;
-use crate::failure::Result;
 use crate::output::{counted, print_json, print_line};
 
 /// Longer code is cut in the list. The JSON and the page have it whole.

@@ -5,6 +5,7 @@ pub(crate) mod report;
 use std::path::PathBuf;
 use std::process::ExitCode;
 
+use foretest_engine::Result;
 use foretest_engine::run::{Budget, Collect, Request, Verdict, run, write_junit, write_shard_plan};
 use foretest_engine::{Events, Options, Project};
 use foretest_model::Shard;
@@ -12,7 +13,6 @@ use foretest_model::Shard;
 use self::report::{Report, excerpt, summary};
 use crate::annotate::{Annotate, Annotation, Severity, annotate};
 use crate::args::{Format, Global, TestArgs};
-use crate::failure::Result;
 use crate::output::print_json;
 use crate::progress::events;
 

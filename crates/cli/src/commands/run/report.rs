@@ -5,13 +5,13 @@ use std::path::Path;
 use std::sync::{Arc, Mutex, PoisonError};
 use std::time::Instant;
 
+use foretest_engine::Result;
 use foretest_engine::run::{LeftOut, Verdict};
 use foretest_engine::{Event, Events, counted};
 use foretest_model::Outcome;
 use foretest_process::shell_quote;
 
 use crate::args::{Format, Global};
-use crate::failure::Result;
 use crate::output::print_line;
 use crate::progress::above_bar;
 

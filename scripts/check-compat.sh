@@ -1,0 +1,62 @@
+#!/bin/sh
+# Has the first release write a store, exports and parts, and checks that the binary $1 opens them whole.
+set -eu
+new=$1
+release=1e643d3
+cd "$(dirname "$0")/.."
+home=$PWD/target/compat
+old=$home/target/debug/foretest
+
+if [ ! -x "$old" ]; then
+    mkdir -p "$home"
+    git archive $release | tar -x -C "$home"
+    (cd "$home" && CARGO_TARGET_DIR=target cargo build --locked -p foretest)
+fi
+work=$(mktemp -d)
+trap 'rm -rf "$work"' EXIT
+
+fail() {
+    echo "check-compat: $name: $*" >&2
+    exit 1
+}
+
+# Runs both binaries with the same arguments, each on its own copy of the released store.
+same() {
+    "$old" --state ../released "$@" >../expected
+    "$new" "$@" >../found
+    cmp -s ../expected ../found || fail "\`$*\` prints something else than in the release"
+}
+
+for name in demo-c demo-java; do
+    mkdir "$work/$name"
+    cp -R "$home/subjects/$name" "$work/$name/project"
+    cd "$work/$name/project"
+    "$old" run
+    "$old" mutate --sample 6
+    "$old" export --with-kills --output ../export.jsonl
+    for shard in 1 2; do
+        "$old" mutate --sample 6 --shard $shard/2 --parts ../parts
+    done
+    mkdir ../released
+    cp .foretest/store.sqlite ../released
+
+    same export --format jsonl --with-kills
+    same export --format lcov
+    same order --seed 7 --repeat 3 --format json
+    "$new" collect --format json | grep -q '"measured":0,' || fail "coverage was measured again"
+    # A mutant that ran again would leave a work copy.
+    "$new" clean
+    "$new" mutate --sample 6
+    for copy in .foretest/work/mutants*; do
+        [ ! -e "$copy/scratch/switch" ] || fail "mutants were run again"
+    done
+    same export --format jsonl --kills
+
+    for way in "merge ../parts" "import ../export.jsonl"; do
+        rm -rf .foretest
+        # shellcheck disable=SC2086 # Two words.
+        "$new" $way
+        same export --format jsonl --with-kills
+    done
+done
+echo "check-compat: all that the release stored opens whole"
