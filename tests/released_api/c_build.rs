@@ -67,7 +67,7 @@ fn c_project_schedule<'s, T>(
 ) -> Result<()> {
     <CProject>::schedule(a0, a1, a2, a3, a4, a5)
 }
-fn call_words<'de, D: Deserializer<'de>>(a0: D) -> Result<Vec<String>, D::Error> {
+fn call_words<'de, D: Deserializer<'de>>(a0: D) -> std::result::Result<Vec<String>, D::Error> {
     foretest_c_build::words(a0)
 }
 fn traits_of_build_system()

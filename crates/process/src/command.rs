@@ -206,3 +206,49 @@ pub(crate) fn find_on(path: &OsStr, program: &OsStr) -> Option<PathBuf> {
         .map(|dir| dir.join(program))
         .find(runnable)
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::Ending;
+
+    #[test]
+    fn command_has_its_own_folder_and_variables() {
+        let command = Command::shell("echo $PWD $ONE ${HOME-none}; echo aside >&2").dir("/usr");
+        let finished = command.env("ONE", "1").env_remove("HOME").read().unwrap();
+        assert_eq!(
+            (&*finished.stdout_text(), &*finished.output),
+            ("/usr 1 none\n", "aside\n")
+        );
+    }
+
+    #[test]
+    fn shortest_time_out_ends_it() {
+        let command = Command::new("sleep")
+            .arg("100")
+            .timeout(Duration::from_millis(20));
+        assert_eq!(
+            command.timeout(Duration::MAX).run().unwrap().ending,
+            Ending::TimedOut
+        );
+    }
+
+    #[test]
+    fn daemon_ends_with_the_command_that_started_it() {
+        let finished = Command::shell("setsid sleep 100 >/dev/null 2>&1 & echo $!")
+            .read()
+            .unwrap();
+        let state =
+            std::fs::read_to_string(format!("/proc/{}/stat", finished.stdout_text().trim()));
+        assert!(state.map_or(true, |state| state.contains(") Z ")));
+    }
+
+    #[test]
+    fn quoted_text_stays_one_word() {
+        let text = "it's $HOME; `two` words\n";
+        let printed = Command::shell(format!("printf %s {}", shell_quote(text)))
+            .read()
+            .unwrap();
+        assert_eq!(printed.stdout_text(), text);
+    }
+}

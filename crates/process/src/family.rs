@@ -4,6 +4,7 @@
 //! environment. The first finds children that cleared their environment, the second finds daemons.
 
 use std::fs;
+use std::ops::RangeInclusive;
 use std::time::{Duration, Instant};
 
 use rustix::process::{Pid, Signal, kill_process, kill_process_group};
@@ -13,6 +14,9 @@ pub const MARK: &str = "FORETEST_PROCESS";
 
 /// How long processes get to clean up between TERM and KILL.
 const GRACE: Duration = Duration::from_millis(200);
+
+/// A command after which fewer ids than this have been given out is taken to have been short.
+const FEW_PIDS: i32 = 1000;
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub(crate) struct Family {
@@ -59,26 +63,32 @@ impl Family {
         let Ok(entries) = fs::read_dir("/proc") else {
             return Vec::new();
         };
-        let first = self.first_possible_pid();
-        entries
-            .filter_map(|entry| entry.ok()?.file_name().to_str()?.parse::<i32>().ok())
-            .filter(|&pid| pid >= first)
+        let names = entries.filter_map(|entry| entry.ok()?.file_name().into_string().ok());
+        let pids: Vec<i32> = names.filter_map(|name| name.parse().ok()).collect();
+        let possible = self.possible_pids();
+        pids.into_iter()
+            .filter(|pid| possible.contains(pid))
             .filter_map(|pid| self.member(pid))
             .collect()
     }
 
-    /// Ids rise until they wrap around, so older processes rarely need a look.
-    fn first_possible_pid(&self) -> i32 {
+    /// Ids rise until they wrap around, so only those from the leader's to the newest need a look.
+    /// After a long command they may have gone all the way round.
+    fn possible_pids(&self) -> RangeInclusive<i32> {
         let load = fs::read_to_string("/proc/loadavg").unwrap_or_default();
         let newest = load
             .split_whitespace()
             .last()
             .and_then(|pid| pid.parse().ok())
             .unwrap_or(0);
-        self.leader
-            .map(|leader| leader.as_raw_pid())
+        match self
+            .leader
+            .map(Pid::as_raw_pid)
             .filter(|&leader| leader <= newest)
-            .unwrap_or(0)
+        {
+            Some(leader) if newest - leader < FEW_PIDS => leader..=newest,
+            _ => 0..=i32::MAX,
+        }
     }
 
     fn member(&self, pid: i32) -> Option<Member> {
