@@ -203,3 +203,28 @@ fn verbose_logs_commands_and_decisions() {
         .says("measuring tests/two.sh: two changed in src/tool.c")
         .says("exit code 0");
 }
+
+#[test]
+fn clash_among_the_tests_that_start_before_the_whole_build_is_not_red() {
+    let project = Project::empty();
+    let lists = "cmake_minimum_required(VERSION 3.13)\nproject(p C)\nenable_testing()\nadd_library(l l.c)\n\
+        foreach(name a b c d)\nadd_executable(test_${name} test.c)\ntarget_link_libraries(test_${name} l)\nadd_test(${name} test_${name})\nendforeach()\n";
+    project.write("CMakeLists.txt", lists).write(
+        "test.c",
+        "int work(void);\nint main(void) { return work(); }\n",
+    );
+    project.write(
+        "l.c",
+        "#include <stdlib.h>\nint work(void) { return system(\"true\") != 0; }\n",
+    );
+    project.foretest(&["run"]).ok();
+    project.edit("l.c", "true", "mkdir lock && sleep 0.3 && rmdir lock");
+    let ran = project
+        .foretest(&["run", "--jobs", "2", "--fail-fast", "--format", "json"])
+        .ok();
+    assert_eq!(
+        ran.says("Building what the first tests need")
+            .results("outcome"),
+        ["passed"; 4]
+    );
+}

@@ -162,7 +162,7 @@ impl Reader<'_> {
         Ok(())
     }
 
-    /// The report only counts a line's branches. So its Nth branch stands for "at least N were taken".
+    /// The report only counts a line's branches. So its Nth branch means "at least N were taken".
     fn source_file(&mut self, source: &Element, prefix: &str) -> Result<()> {
         let file = format!("{prefix}{}", self.xml.required::<String>(source, "name")?);
         while let Some(element) = self.xml.child(source)? {

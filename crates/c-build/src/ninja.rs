@@ -19,7 +19,7 @@ pub(crate) fn command(context: &BuildContext) -> Command {
         .arg(context.jobs_flag())
 }
 
-/// Builds what the phony `goals` stand for, less these programs and the examples.
+/// Builds the prerequisites of the phony `goals`, less these programs and the examples.
 pub(crate) fn build_without(
     context: &BuildContext,
     goals: &[&str],

@@ -16,9 +16,9 @@ const PARALLEL_TESTS: usize = 200;
 
 /// Gives for an order the sum of the places at which things are first shown, which is lower for a fitter
 /// one, and a place from which no test shows anything new.
-pub(crate) trait Judge<S>: FnMut(&[u32]) -> (S, usize) + Send {}
+pub(crate) trait Fitness<S>: FnMut(&[u32]) -> (S, usize) + Send {}
 
-impl<S, F: FnMut(&[u32]) -> (S, usize) + Send> Judge<S> for F {}
+impl<S, F: FnMut(&[u32]) -> (S, usize) + Send> Fitness<S> for F {}
 
 #[derive(Clone)]
 struct Individual<S> {
@@ -76,9 +76,9 @@ impl<S: Clone> Individual<S> {
 }
 
 /// Evolves [`POPULATION`] orders and gives the best of the last generation.
-pub(crate) fn evolve<S: Ord + Clone + Send, J: Judge<S>>(
+pub(crate) fn evolve<S: Ord + Clone + Send, J: Fitness<S>>(
     first: Vec<Vec<usize>>,
-    new_judge: impl Fn() -> J,
+    new_fitness: impl Fn() -> J,
     keeps_best: bool,
     rng: &mut Rng,
 ) -> Vec<usize> {
@@ -94,11 +94,11 @@ pub(crate) fn evolve<S: Ord + Clone + Send, J: Judge<S>>(
     } else {
         rayon::current_num_threads().min(8)
     };
-    let mut judges: Vec<J> = (0..threads).map(|_| new_judge()).collect();
-    rank(&mut population, &mut judges);
+    let mut fitnesses: Vec<J> = (0..threads).map(|_| new_fitness()).collect();
+    rank(&mut population, &mut fitnesses);
     for _ in 0..if tests > 1 { GENERATIONS } else { 0 } {
         breed(&population, &mut next, rng);
-        rank(&mut next, &mut judges);
+        rank(&mut next, &mut fitnesses);
         if keeps_best && population[POPULATION - 1].sum() < next[POPULATION - 1].sum() {
             next[0].copy(&population[POPULATION - 1]);
             next.rotate_left(1);
@@ -113,24 +113,27 @@ pub(crate) fn evolve<S: Ord + Clone + Send, J: Judge<S>>(
 }
 
 /// Sorts from the least fit to the fittest.
-fn rank<S: Ord + Clone + Send>(population: &mut [Individual<S>], judges: &mut [impl Judge<S>]) {
-    let mut unjudged: Vec<_> = population
+fn rank<S: Ord + Clone + Send>(
+    population: &mut [Individual<S>],
+    fitnesses: &mut [impl Fitness<S>],
+) {
+    let mut unrated: Vec<_> = population
         .iter_mut()
         .filter(|individual| individual.verdict.is_none())
         .collect();
-    if let [judge] = judges {
-        unjudged
+    if let [fitness] = fitnesses {
+        unrated
             .into_iter()
-            .for_each(|individual| individual.verdict = Some(judge(&individual.order)));
+            .for_each(|individual| individual.verdict = Some(fitness(&individual.order)));
     } else {
-        let share = unjudged.len().div_ceil(judges.len()).max(1);
-        unjudged
+        let share = unrated.len().div_ceil(fitnesses.len()).max(1);
+        unrated
             .par_chunks_mut(share)
-            .zip(judges)
-            .for_each(|(individuals, judge)| {
+            .zip(fitnesses)
+            .for_each(|(individuals, fitness)| {
                 individuals
                     .iter_mut()
-                    .for_each(|individual| individual.verdict = Some(judge(&individual.order)));
+                    .for_each(|individual| individual.verdict = Some(fitness(&individual.order)));
             });
     }
     population.sort_by(|a, b| b.sum().cmp(&a.sum()));
@@ -188,7 +191,7 @@ mod tests {
     fn inherited_verdicts_change_nothing() {
         let evolved = |inherits: bool| {
             // Each of the first ten tests shows as many things as its number.
-            let judge = move |order: &[u32]| {
+            let fitness = move |order: &[u32]| {
                 let showing = order.iter().enumerate().filter(|(_, test)| **test < 10);
                 let end = showing
                     .clone()
@@ -205,7 +208,7 @@ mod tests {
             let first = (0..POPULATION)
                 .map(|turn| (0..40).map(|place| (place + turn) % 40).collect())
                 .collect();
-            evolve(first, || judge, false, &mut Rng::seed_from_u64(0))
+            evolve(first, || fitness, false, &mut Rng::seed_from_u64(0))
         };
         assert_eq!(evolved(true), evolved(false));
     }

@@ -28,7 +28,7 @@ CREATE TABLE contents (
 CREATE TABLE mutations (
     snapshot TEXT PRIMARY KEY,    -- kills may be imported with no coverage, so this is no reference
     written  INTEGER NOT NULL,
-    key      TEXT NOT NULL,       -- stands for the sources and settings; verdicts hold while it stays
+    key      TEXT NOT NULL,       -- a hash of the sources and settings; verdicts hold while it stays
     tests    TEXT NOT NULL,       -- JSON names
     plan     TEXT NOT NULL        -- JSON ids of the sample, in order
 ) STRICT;
@@ -46,7 +46,7 @@ CREATE TABLE mutants (
 
 CREATE TABLE runs (
     id     INTEGER PRIMARY KEY,
-    source TEXT NOT NULL          -- stands for the tree that was tested
+    source TEXT NOT NULL          -- a hash of the tree that was tested
 ) STRICT;
 
 CREATE TABLE results (

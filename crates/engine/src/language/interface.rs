@@ -20,13 +20,10 @@ pub(crate) struct Setup<'a> {
     pub(crate) root: &'a Path,
     pub(crate) config: &'a Config,
     /// `--jobs`, if it was given.
-    #[allow(dead_code)]
     pub(crate) explicit_jobs: Option<usize>,
     /// `--build-dir`. A work copy takes its options from there.
-    #[allow(dead_code)]
     pub(crate) build_dir: Option<&'a Path>,
     /// Whether tests are to be split into their cases.
-    #[allow(dead_code)]
     pub(crate) split_cases: bool,
 }
 

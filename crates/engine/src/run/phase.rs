@@ -13,7 +13,7 @@ use super::budget::Gate;
 use super::knowledge::Knowledge;
 use super::ranking::Ranked;
 use super::request::Request;
-use super::verdict::Results;
+use super::verdict::{Entry, Results};
 use super::watchdog::Watchdog;
 use crate::collection::remember_clashes;
 use crate::error::{Result, through_adapter};
@@ -43,6 +43,8 @@ pub(super) struct Phase<'a> {
     reasons: HashMap<TestId, &'a str>,
     /// A case may take as long as its whole test, which a batch runs in its name.
     usual_seconds: HashMap<&'a str, f64>,
+    /// The project is not wholly built yet, so only the tests of the order can run.
+    is_early: bool,
     gate: Gate,
     watchdog: Watchdog,
     paths: OnceLock<UserPaths<'a>>,
@@ -64,7 +66,12 @@ enum PassKind<'a> {
 }
 
 impl<'a> Phase<'a> {
-    pub(super) fn new(shared: &'a Shared<'a>, runner: Runner<'a>, ranked: &'a [Ranked]) -> Self {
+    pub(super) fn new(
+        shared: &'a Shared<'a>,
+        runner: Runner<'a>,
+        ranked: &'a [Ranked],
+        is_early: bool,
+    ) -> Self {
         let mut usual_seconds = HashMap::new();
         for test in ranked {
             if let Some(seconds) = shared.knowledge.usual_seconds(name(runner.suite, test.id)) {
@@ -79,6 +86,7 @@ impl<'a> Phase<'a> {
             ranked,
             reasons: ranked.iter().map(|test| (test.id, &*test.reason)).collect(),
             usual_seconds,
+            is_early,
             gate: Gate::new(shared.request.budget, runner.suite.tests(), ranked),
             watchdog: Watchdog::default(),
             paths: OnceLock::new(),
@@ -87,12 +95,12 @@ impl<'a> Phase<'a> {
 
     /// Runs `order`, as far as `--fail-fast` and the budget let it.
     pub(super) fn run(&self, order: &[TestId]) -> Result<()> {
-        let mut waiting = order.to_vec();
+        let (mut waiting, mut runner) = (order.to_vec(), self.runner);
         loop {
             let started = Instant::now();
             self.shared.started.get_or_init(|| started);
             let order = with_dependencies(self.runner.suite.tests(), &waiting);
-            let timeline = self.watched(PassKind::First, |pass| self.runner.run(&order, pass))?;
+            let timeline = self.watched(PassKind::First, |pass| runner.run(&order, pass))?;
             locked(&self.shared.results).seconds += started.elapsed().as_secs_f64();
             self.examine_failures(&timeline)?;
 
@@ -102,6 +110,8 @@ impl<'a> Phase<'a> {
             if waiting.is_empty() || locked(&self.shared.results).is_red() || !self.gate.reopen() {
                 return Ok(());
             }
+            // Each further clash would stop it again.
+            runner.options.jobs = 1;
         }
     }
 
@@ -142,7 +152,15 @@ impl<'a> Phase<'a> {
         }
         let mut suspects = retry(&failures, Purpose::Verdict, |test| self.fails_alone(test))?;
         // Passing alone is not enough: the project's own order may make it fail as well.
-        if let Some(&last) = suspects.iter().max() {
+        if self.is_early {
+            // That order needs the whole build, after which tests without a result run again.
+            for &test in &suspects {
+                locked(results)
+                    .get(name(suite, test))
+                    .into_iter()
+                    .for_each(Entry::forget);
+            }
+        } else if let Some(&last) = suspects.iter().max() {
             project.events.stage(
                 "Running the tests up to there one at a time, in the project's own order",
                 None,

@@ -123,6 +123,12 @@ pub(super) struct Entry {
     pub(super) failure: Option<Failure>,
 }
 
+impl Entry {
+    pub(super) fn forget(&mut self) {
+        (self.outcome, self.failure, self.fails_alone) = (None, None, None);
+    }
+}
+
 /// The results so far, by name: the tests that start before the whole build have other ids than after it.
 pub(super) struct Results {
     /// In starting order.
@@ -200,7 +206,7 @@ impl Results {
             .iter_mut()
             .filter(|entry| !names.contains(&*entry.name))
         {
-            (entry.outcome, entry.failure, entry.fails_alone) = (None, None, None);
+            entry.forget();
         }
     }
 

@@ -94,7 +94,7 @@ impl VerdictRun<'_> {
             .filter(|&test| !settled.contains(name(suite, test)))
             .collect();
         if !rest.is_empty() {
-            self.run_phase(suite, &built.copy, &ordered.ranked, &rest)?;
+            self.run_phase(suite, &built.copy, &ordered.ranked, &rest, false)?;
         }
         Ok(ordered)
     }
@@ -148,7 +148,7 @@ impl VerdictRun<'_> {
                 break;
             }
             copy.checkpoint()?;
-            self.run_phase(early, copy, ranked, &ready)?;
+            self.run_phase(early, copy, ranked, &ready, true)?;
             copy.resume_building(self.ranking.comparison.tree)?;
             let mut results = locked(results);
             ran.extend(ready.into_iter().filter(|&test| {
@@ -166,6 +166,7 @@ impl VerdictRun<'_> {
         copy: &WorkCopy,
         ranked: &[Ranked],
         order: &[TestId],
+        is_early: bool,
     ) -> Result<()> {
         let Shared {
             project,
@@ -190,7 +191,7 @@ impl VerdictRun<'_> {
             options: project.run_options(&request.tests),
             run_alone: &store.note(Note::RunAlone)?,
         };
-        Phase::new(self.shared, runner, ranked).run(order)
+        Phase::new(self.shared, runner, ranked, is_early).run(order)
     }
 
     fn is_wanted(&self, suite: &dyn Suite, test: TestId) -> bool {

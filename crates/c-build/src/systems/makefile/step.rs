@@ -4,7 +4,7 @@ use std::path::{Path, PathBuf};
 
 use crate::context::pattern;
 
-/// Stands for `$(MAKE)` in a dry run, where make would otherwise really run a line that has it.
+/// Replaces `$(MAKE)` in a dry run, where make would otherwise really run a line that has it.
 pub(super) const IDLE_MAKE: &str = "exit 0; make";
 
 pub(super) enum Step {
