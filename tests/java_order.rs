@@ -1,7 +1,5 @@
 //! The order of `foretest run` really happens, as the tests themselves note it.
 
-use std::collections::BTreeSet;
-
 use foretest_model::class_of;
 
 use crate::java::{self, with_journal};
@@ -39,18 +37,25 @@ fn run(project: &Project, args: &[&str]) -> Vec<String> {
     journal
 }
 
-fn stretches_and_classes(order: &[String]) -> (usize, usize) {
-    let classes: BTreeSet<&str> = order.iter().map(|name| class_of(name)).collect();
-    (
-        order.chunk_by(|a, b| class_of(a) == class_of(b)).count(),
-        classes.len(),
-    )
+/// How often the order comes to a class.
+fn visits(order: &[String], class: &str) -> usize {
+    let stretches = order.chunk_by(|a, b| class_of(a) == class_of(b));
+    stretches
+        .filter(|stretch| class_of(&stretch[0]) == class)
+        .count()
 }
 
 #[test]
 fn junit_and_testng_run_in_our_order_with_classes_together_or_interleaved() {
     let project = java::project("tests/fixtures/java-maven");
-    run(&project, &[]);
+    // The cases of a test may start far apart, and the journal does not tell them apart.
+    project.write("foretest.toml", "cases = false\n").edit(
+        "junit4/src/test/java/four/BasicTest.java",
+        "void setUp() {",
+        "void setUp() throws Exception { Thread.sleep(300);",
+    );
+    // Measuring runs the tests a second time.
+    project.foretest(&["collect"]).ok();
     let core = "core/src/main/java/core/Code.java";
     let original = project.read(core);
     for (changed, args) in [("c", &[][..]), ("b", &["--interleave"])] {
@@ -67,8 +72,9 @@ fn junit_and_testng_run_in_our_order_with_classes_together_or_interleaved() {
                 "{class} in {order:?}"
             );
         }
-        let (stretches, classes) = stretches_and_classes(&order);
-        assert_eq!(stretches == classes, args.is_empty(), "{order:?}");
+        // One has a slow set-up, and the other would start its suite again.
+        let most = ["four.BasicTest", "ng.BasicTest"].map(|class| visits(&order, class));
+        assert_eq!(most == [1, 1], args.is_empty(), "{order:?}");
     }
 }
 

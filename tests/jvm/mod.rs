@@ -1,1 +1,9 @@
 //! Maven, Gradle and the test frameworks of the JVM. One file a behaviour.
+
+mod cases;
+mod forks;
+mod gradle;
+mod plain_javac;
+mod quick_path;
+mod small_project;
+mod surefire_settings;

@@ -125,7 +125,8 @@ impl<'a> Matcher<'a> {
 
     pub(crate) fn find(&mut self, reported: &Reported) -> Match {
         let Reported { class, name, .. } = reported;
-        let method = method_of(name);
+        // A test without a framework has its class in its name.
+        let method = method_of(name.strip_prefix(&format!("{class}.")).unwrap_or(name));
         let spellings = [name.as_str(), method, "all"].map(|method| format!("{class}#{method}"));
         if let Some(places) = spellings
             .iter()
