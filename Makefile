@@ -67,7 +67,7 @@ subject:
 	$(MAKE) release
 	subjects/measure.sh $(NAME) $(VERSION) $(MUTANTS)
 
-# Time to the first failure under each order, on the subjects used for tuning and on the others. See docs/run.md.
+# Time to the first failure under each order, on the subjects used for tuning and on the others. See docs/performance.md.
 kills = $(wildcard $(1:%=subjects/%/data/*.kills.jsonl.gz))
 regressions:
 	cargo run --release --locked -q -p foretest-triage --example regressions -- $(call kills,ant commons-csv make sed)

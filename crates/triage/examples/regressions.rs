@@ -1,6 +1,6 @@
 //! How soon each order shows a regression: `regressions [--unseen] VERSION.kills.jsonl.gz...`, each with its
 //! `VERSION.jsonl.gz` beside it. With `--unseen` the orders are not told what changed, as when a data file is
-//! edited. docs/run.md has the method.
+//! edited. docs/performance.md has the method.
 
 use std::error::Error;
 use std::path::Path;
