@@ -120,3 +120,16 @@ fn each_subproject_has_its_own_settings_and_an_edit_fails_without_gradle() {
     assert_eq!(outcomes(&ran), set(["p.CodeCheck#isOne failed"]));
     assert!(!ran.stderr.contains("--init-script"), "{}", ran.stderr);
 }
+
+#[test]
+fn the_wrapper_builds_where_it_starts_and_has_the_same_outcomes() {
+    let project = fixture();
+    let journal = project.outside("wrapper");
+    project.write(
+        "gradlew",
+        format!("touch '{}'; exec gradle \"$@\"", journal.display()),
+    );
+    project.edit("core/src/main/java/p/Code.java", "return 1", "return 2");
+    Ran::of(&mut foretest(&project, &["doctor", "--compare"]), "").ok();
+    assert!(journal.exists());
+}
