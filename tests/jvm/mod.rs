@@ -3,6 +3,7 @@
 mod cases;
 mod forks;
 mod gradle;
+mod kotlin;
 mod plain_javac;
 mod quick_path;
 mod small_project;
