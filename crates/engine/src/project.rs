@@ -271,6 +271,9 @@ fn enclosing_root(folder: &Path, events: &Events) -> Option<PathBuf> {
     let root = language::LANGUAGES
         .iter()
         .find_map(|language| language.enclosing_root(folder))?;
+    if root == folder {
+        return None;
+    }
     events.note(&format!("The project's root is {}", root.display()));
     Some(root)
 }
