@@ -47,10 +47,8 @@ for name in demo-c demo-java; do
     "$new" collect --format json | grep -q '"measured":0,' || fail "coverage was measured again"
     # A mutant that ran again would leave a work copy.
     "$new" clean
-    "$new" mutate --sample 6
-    for copy in .foretest/work/mutants*; do
-        [ ! -e "$copy/scratch/switch" ] || fail "mutants were run again"
-    done
+    "$new" --verbose mutate --sample 6 2>../mutate.log
+    grep -q '6 verdicts hold' ../mutate.log || fail "mutants were run again"
     same export --format jsonl --kills
 
     for way in "merge ../parts" "import ../export.jsonl"; do
