@@ -71,14 +71,12 @@ fn a_refreshed_snapshot_equals_a_full_collection() {
             fresh.edit(file, old, new);
         }
         let said = project.foretest(&["collect"]).ok().stderr;
-        let line = said
+        assert!(said.contains("to measure again"), "{said}");
+        let measured = said
             .lines()
-            .find(|line| line.ends_with("to measure again"))
-            .unwrap();
-        assert!(
-            line.split(' ').next().unwrap().parse::<usize>().unwrap() <= most,
-            "{said}"
-        );
+            .find_map(|line| line.strip_prefix("Measuring ")?.split(' ').next())
+            .map_or(0, |count| count.parse().unwrap());
+        assert!(measured <= most, "{said}");
         fresh.foretest(&["collect", "--full"]).ok();
         assert_eq!(
             without_times(java::snapshot(&project, "default")),
