@@ -291,3 +291,42 @@ fn far_drift_is_reported_until_the_snapshot_is_renewed() {
     project.foretest(&["run", "--collect"]).ok();
     assert!(!project.foretest(&["run"]).ok().stderr.contains("drifted"));
 }
+
+#[test]
+fn cmake_and_meson_tell_the_source_of_a_program_with_another_name() {
+    let cmake = "cmake_minimum_required(VERSION 3.13)\nproject(p C)\nenable_testing()\n\
+        add_library(l table.c)\nlink_libraries(l)\nadd_subdirectory(sub)\n";
+    let programs = "foreach(n other table)\nadd_executable(${n} \"../my tests/test_${n}.c\")\n\
+        add_test(${n} ${n})\nendforeach()\n";
+    let meson = "project('p', 'c')\nl = static_library('l', 'table.c')\nforeach n : ['other', 'table']\n\
+        test(n, executable(n, 'my tests/test_' + n + '.c', link_with: l))\nendforeach\n";
+    for (file, build, settings) in [
+        ("CMakeLists.txt", cmake, ""),
+        ("CMakeLists.txt", cmake, "[c]\ncmake-args = ['-GNinja']"),
+        ("meson.build", meson, ""),
+    ] {
+        let project = Project::empty();
+        project
+            .write(file, build)
+            .write("sub/CMakeLists.txt", programs)
+            .write("foretest.toml", settings)
+            .write(
+                "table.c",
+                "int limits[] = {1};\nint other(void) { return 0; }\n",
+            )
+            .write("table.h", "extern int limits[];\n#define LIMIT limits[0]\n")
+            .write(
+                "my tests/test_other.c",
+                "int other(void);\nint main(void) { return other(); }\n",
+            )
+            .write(
+                "my tests/test_table.c",
+                "#include \"../table.h\"\nint main(void) { return LIMIT != 1; }\n",
+            );
+        project.foretest(&["run"]).ok();
+        project.edit("table.c", "{1}", "{2}");
+        let ran = project.foretest(&["run", "--jobs", "1", "--format", "json"]);
+        assert_eq!(ran.results("test")[0], "table", "{file} {settings}");
+        assert_eq!(ran.results("reason")[0], "uses LIMIT, changed");
+    }
+}

@@ -1,22 +1,47 @@
 //! Which of the project's files are a test's own script or source.
 
+use std::cell::RefCell;
 use std::collections::{BTreeSet, HashMap};
 use std::path::{Path, PathBuf};
 use std::sync::LazyLock;
 
-use foretest_work_copy::{FileKind, looks_like_test};
+use foretest_work_copy::{FileKind, looks_like_test, normalize};
 use regex::Regex;
 
-use crate::context::BuildContext;
+use crate::context::{BuildContext, read_text};
 use crate::test_command::Listed;
 
 static MAIN: LazyLock<Regex> =
     LazyLock::new(|| Regex::new(r"(?m)^(int\s+)?main\s*\(").expect("a constant pattern"));
 
+/// The sources of each program of a build. All paths are absolute.
+pub(crate) type ProgramSources = HashMap<PathBuf, Vec<PathBuf>>;
+
+/// Gives each test the sources of the programs that it names. The build does not say which programs are only
+/// tests, so the sources' own paths must.
+pub(crate) fn add_test_sources(
+    context: &BuildContext,
+    tests: &mut [Listed],
+    sources: &ProgramSources,
+) {
+    let is_test = |file: &&PathBuf| {
+        context
+            .relative(file)
+            .is_some_and(|file| looks_like_test(&file))
+    };
+    for test in tests {
+        let programs = test.mentions.iter();
+        let of_programs = programs.filter_map(|path| sources.get(&normalize(path)));
+        test.program_sources = of_programs.flatten().filter(is_test).cloned().collect();
+    }
+}
+
 pub(crate) struct OwnFiles<'a> {
     files: &'a BTreeSet<String>,
     /// Test sources by their name without folder or ending.
     sources: HashMap<&'a std::ffi::OsStr, Vec<&'a String>>,
+    /// Whether a source has a `main`. Thousands of tests may share one program.
+    mains: RefCell<HashMap<PathBuf, bool>>,
 }
 
 impl<'a> OwnFiles<'a> {
@@ -31,7 +56,11 @@ impl<'a> OwnFiles<'a> {
                 .or_default()
                 .push(file);
         }
-        Self { files, sources }
+        Self {
+            files,
+            sources,
+            mains: RefCell::default(),
+        }
     }
 
     /// The test files that its command names, and the test sources named like the programs that it names.
@@ -48,9 +77,12 @@ impl<'a> OwnFiles<'a> {
     ) -> Vec<String> {
         // A test program may list the product's sources beside its own, which has the `main`.
         let has_main = |file: &&PathBuf| {
-            MAIN.is_match(&String::from_utf8_lossy(
-                &std::fs::read(file).unwrap_or_default(),
-            ))
+            let read = || MAIN.is_match(&read_text(file));
+            *self
+                .mains
+                .borrow_mut()
+                .entry(file.to_path_buf())
+                .or_insert_with(read)
         };
         let programs = program_sources
             .iter()

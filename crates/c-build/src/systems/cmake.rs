@@ -18,6 +18,7 @@ use foretest_suite::{OwnRun, ProjectResult};
 use super::{BuildSystem, any_file_matches};
 use crate::context::{BuildContext, lock, pattern, read_text};
 use crate::options::{Options, UserBuild};
+use crate::own_files::add_test_sources;
 use crate::test_command::Listed;
 use cache::Cache;
 use properties::Test;
@@ -174,6 +175,7 @@ impl BuildSystem for CMake {
             context,
             &known.map_or_else(|| ctest::read_tests(context), Ok)?,
         )?;
+        add_test_sources(context, &mut tests, &targets::program_sources(context));
         if tests.is_empty() {
             let target = targets::test_target(context)?;
             let command = |target| targets::build_command(context).args(["--target", target]);

@@ -13,6 +13,7 @@ use super::{BuildSystem, any_file_matches};
 use crate::context::{BuildContext, pattern, read_text};
 use crate::ninja;
 use crate::options::{Options, UserBuild};
+use crate::own_files::add_test_sources;
 use crate::test_command::Listed;
 
 /// Builds what the tests need. Before Meson 0.63, `all` does.
@@ -134,7 +135,9 @@ impl BuildSystem for Meson {
     }
 
     fn list(&self, context: &BuildContext) -> ProjectResult<Vec<Listed>> {
-        tests::list(context)
+        let mut tests = tests::list(context)?;
+        add_test_sources(context, &mut tests, &ninja::program_sources(context));
+        Ok(tests)
     }
 
     fn run_own_command(&self, context: &BuildContext) -> ProjectResult<OwnRun> {

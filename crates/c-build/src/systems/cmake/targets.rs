@@ -1,17 +1,19 @@
-//! Building chosen targets of a CMake project.
+//! The targets of a CMake project: their sources, and building chosen ones.
 
 use std::collections::{BTreeSet, HashMap, HashSet};
 use std::ffi::OsStr;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use foretest_process::Command;
 use foretest_suite::ProjectResult;
+use foretest_work_copy::normalize;
 
 use super::cache::Cache;
 use super::ctest;
 use super::properties::Test;
-use crate::context::{BuildContext, read_json, read_text, write_json};
+use crate::context::{BuildContext, pattern, read_json, read_text, write_json};
 use crate::ninja;
+use crate::own_files::ProgramSources;
 use crate::systems::is_example;
 
 /// The makefile that has a rule for each target.
@@ -96,6 +98,27 @@ fn generator(context: &BuildContext) -> Generator {
         Some("Ninja") => Generator::Ninja,
         _ => Generator::Other,
     }
+}
+
+pub(super) fn program_sources(context: &BuildContext) -> ProgramSources {
+    if let Generator::Ninja = generator(context) {
+        return ninja::program_sources(context);
+    }
+    let of_target = |folder: &Path| {
+        let link = shlex::split(&read_text(&folder.join("link.txt")))?;
+        let output = link.iter().skip_while(|word| *word != "-o").nth(1)?;
+        let dependencies = read_text(&folder.join("DependInfo.cmake"));
+        let sources = pattern!(r#"(?m)^\s*"([^"]+)" "[^"]+\.o""#)
+            .captures_iter(&dependencies)
+            .map(|found| PathBuf::from(&found[1]));
+        // The folder is CMakeFiles/TARGET.dir, below the one where the linker runs.
+        let program = normalize(&folder.join("../..").join(output));
+        Some((program, sources.collect()))
+    };
+    read_text(&context.build.join("CMakeFiles/TargetDirectories.txt"))
+        .lines()
+        .filter_map(|folder| of_target(folder.as_ref()))
+        .collect()
 }
 
 /// Lets CMake run again if one of its inputs has changed.
