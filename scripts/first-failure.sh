@@ -38,7 +38,8 @@ until_line() {
     done
 }
 
-own() { (cd "$work/own" && sh -c "$1") 2>&1; }
+in_copy() { (cd "$work/$1" && sh -c "$2") 2>&1; }
+own() { in_copy own "$1"; }
 ours() { "$foretest" -C "$work/ours" "$@" 2>&1; }
 edit() { patch -s -p1 --no-backup-if-mismatch -d "$work/$1" "${@:3}" <"$2"; }
 
@@ -76,6 +77,8 @@ time_ours() {
 }
 
 green own "$BUILD" >/dev/null
+# foretest takes its options from the user's build.
+green in_copy ours "$BUILD" >/dev/null
 green ours run >/dev/null
 own_green=$(green own "$TEST")
 our_green=$(green ours run)
