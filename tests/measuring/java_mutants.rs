@@ -141,3 +141,37 @@ fn tests_that_share_a_file_fake_no_kill() {
         (&json!(8), &json!(0))
     );
 }
+
+/// Only the mutants of lines 5 and 9 change a result, and the test then skips its tidying up.
+fn leftovers_fake_no_kill(is_clean: &str, litter: &str, tidy: &str) {
+    let code = "package p;\npublic class Sizes {\npublic static int sink; public static boolean busy;\n\
+                public static void a(int x) { sink = x + x * x; }\n\
+                public static int b(int x) { return x + 1; }\n\
+                public static void c(int x) { sink = x + x * x; }\n\n\n\
+                public static int d(int x) { return x - 1; }\n\
+                public static void e(int x) { sink = x + x * x; }\n}\n";
+    let test = format!(
+        "java.io.File near = new java.io.File(\"busy\"), \
+         far = new java.io.File(System.getProperty(\"java.io.tmpdir\"), \"busy-\" + ProcessHandle.current().pid()); \
+         assertTrue({is_clean}); {litter}; Sizes.a(1); Sizes.c(1); Sizes.e(1); \
+         assertEquals(2, Sizes.b(1)); assertEquals(2, Sizes.d(3)); {tidy};"
+    );
+    let project = project(code, &[("litters", &test)]);
+    project
+        .foretest(&["mutate", "--jobs", "1"])
+        .ok()
+        .says("passed in a new JVM");
+    let kills = project.stored_kills();
+    assert_eq!(kills.mutants.len(), 10);
+    for mutant in &kills.mutants {
+        let is_killed = [5, 9].contains(&mutant.line);
+        assert_eq!(mutant.killers.len(), usize::from(is_killed), "{mutant:?}");
+    }
+}
+
+#[test]
+fn what_a_mutant_leaves_behind_fakes_no_kill() {
+    leftovers_fake_no_kill("!near.exists()", "near.mkdir()", "near.delete()");
+    leftovers_fake_no_kill("!far.exists()", "far.mkdir()", "far.delete()");
+    leftovers_fake_no_kill("!Sizes.busy", "Sizes.busy = true", "Sizes.busy = false");
+}

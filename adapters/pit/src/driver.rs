@@ -10,6 +10,7 @@ use foretest_java_build::{
 };
 use foretest_process::{At, Command, Finished, Limits, confine_writes};
 use foretest_suite::{Context, FailedStep, ProjectResult};
+use foretest_work_copy::remove_folder;
 
 use crate::vocabulary::OPERATORS;
 
@@ -142,7 +143,7 @@ impl<'a> Driver<'a> {
         code: Code,
         stdout: &Path,
     ) -> ProjectResult<(Command, Finished)> {
-        fs::write(self.job_file(), job).at(self.job_file())?;
+        self.prepare(job)?;
         let overriding = match code {
             Code::MutantIn(folder) => Some(folder),
             Code::Original | Code::BuiltMutant => None,
@@ -168,6 +169,20 @@ impl<'a> Driver<'a> {
             );
         let finished = self.confined(|| command.run())??;
         Ok((command, finished))
+    }
+
+    /// Writes the job, and removes the temporary files of the last one.
+    fn prepare(&self, job: &str) -> ProjectResult<()> {
+        let temporary = self.temporary.path();
+        for entry in fs::read_dir(temporary).at(temporary)?.flatten() {
+            let path = entry.path();
+            if entry.file_type().is_ok_and(|kind| kind.is_dir()) {
+                remove_folder(&path)?;
+            } else {
+                fs::remove_file(&path).at(&path)?;
+            }
+        }
+        Ok(fs::write(self.job_file(), job).at(self.job_file())?)
     }
 
     /// The module's JVM, with limits for itself and this many more.
@@ -212,7 +227,7 @@ impl<'a> Driver<'a> {
     ) -> ProjectResult<()> {
         job.extend(OPERATORS.map(|(option, _)| wire::line(["operator", option])));
         job += &wire::path_line("reports", &self.folder);
-        fs::write(self.job_file(), job).at(self.job_file())?;
+        self.prepare(&job)?;
         let command = self
             .java(module, self.context.jobs)
             .args(QUICK_JVM)

@@ -4,6 +4,7 @@ mod analysis;
 mod display;
 mod driver;
 mod isolated;
+mod leftovers;
 mod listing;
 mod mutate;
 mod names;

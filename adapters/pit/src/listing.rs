@@ -132,9 +132,12 @@ impl<'a> Analysis<'a> {
     /// For each of `mutants`, a class folder that has just its mutated class.
     pub(crate) fn export(
         &self,
-        mutants: &[PitMutant],
+        mutants: &[&PitMutant],
         module: &Module,
     ) -> ProjectResult<Vec<PathBuf>> {
+        if mutants.is_empty() {
+            return Ok(Vec::new());
+        }
         let folder = self.driver.folder.join("mutants");
         remove_folder(&folder)?;
         fs::create_dir(&folder).at(&folder)?;

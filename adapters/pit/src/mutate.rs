@@ -114,7 +114,7 @@ impl Analysis<'_> {
         let (isolated, in_pit): (Vec<_>, _) = sample
             .into_iter()
             .partition(|one| isolates_all || one.runs_in_initialiser);
-        self.run_in_pit(in_pit)?;
+        self.run_in_pit(in_pit, original)?;
         if isolated.is_empty() {
             return Ok(());
         }
@@ -127,6 +127,7 @@ impl Analysis<'_> {
         }
         original.restore()?;
         let mut runner = Isolated::new(self);
+        let isolated: Vec<&PitMutant> = isolated.iter().collect();
         for (one, class_folder) in isolated.iter().zip(self.export(&isolated, module)?) {
             let verdicts = self.run_isolated(&mut runner, one, &class_folder, original)?;
             self.step(&one.mutant);
@@ -143,28 +144,44 @@ impl Analysis<'_> {
         class_folder: &PathBuf,
         original: &mut WatchedBackup,
     ) -> ProjectResult<Vec<Verdict>> {
-        let is_exhaustive = self.options.plain || self.options.oracle == Oracle::Output;
-        let most_jvms = if is_exhaustive { usize::MAX } else { MOST_JVMS };
-        let may_reach = self.may_reach(&one.mutant.file);
         let (mut verdicts, mut is_reached) = (Vec::new(), false);
         for module in self.tests.modules(self.build) {
             if !one.is_seen_by(&self.build.modules[module]) || self.has_enough(&verdicts) {
                 continue;
             }
-            let mut tests = self.tests_of(module);
-            tests.retain(|&test| self.options.plain || may_reach(test));
+            let tests = self.tests_that_may_reach(one, module);
             is_reached |= !tests.is_empty();
-            runner.try_original(original, module, &tests)?;
-            let mut mutant = Build {
-                backup: original,
-                code: Code::MutantIn(class_folder),
-            };
-            verdicts.push(runner.verdict(&mut mutant, module, &tests, most_jvms)?);
+            verdicts.push(self.isolated_verdict(runner, class_folder, module, &tests, original)?);
         }
         if !is_reached {
             self.sink.unreached(&one.mutant.id)?;
         }
         Ok(verdicts)
+    }
+
+    pub(crate) fn isolated_verdict(
+        &self,
+        runner: &mut Isolated,
+        class_folder: &PathBuf,
+        module: usize,
+        tests: &[usize],
+        original: &mut WatchedBackup,
+    ) -> ProjectResult<Verdict> {
+        let is_exhaustive = self.options.plain || self.options.oracle == Oracle::Output;
+        let most_jvms = if is_exhaustive { usize::MAX } else { MOST_JVMS };
+        runner.try_original(original, module, tests)?;
+        let mut mutant = Build {
+            backup: original,
+            code: Code::MutantIn(class_folder),
+        };
+        runner.verdict(&mut mutant, module, tests, most_jvms)
+    }
+
+    pub(crate) fn tests_that_may_reach(&self, one: &PitMutant, module: usize) -> Vec<usize> {
+        let may_reach = self.may_reach(&one.mutant.file);
+        let mut tests = self.tests_of(module);
+        tests.retain(|&test| self.options.plain || may_reach(test));
+        tests
     }
 
     /// Tells whether a test may run code of this file, by itself or through the initialiser of a class that it uses.

@@ -8,9 +8,11 @@ use foretest_java_build::wire;
 use foretest_model::MutantStatus;
 use foretest_process::At;
 use foretest_suite::{ProjectError, ProjectResult};
-use foretest_work_copy::remove_folder;
+use foretest_work_copy::{WatchedBackup, remove_folder};
 
 use crate::analysis::{Analysis, Verdict};
+use crate::isolated::Isolated;
+use crate::leftovers::{Kill, Turn};
 use crate::listing::PitMutant;
 use crate::vocabulary;
 
@@ -21,10 +23,32 @@ struct Pending<'a> {
     verdicts: BTreeMap<usize, Option<Verdict>>,
     is_reached: bool,
     is_counted: bool,
+    /// Of its latest run.
+    turn: Turn,
+}
+
+impl Pending<'_> {
+    fn killers(&self, module: usize) -> &[usize] {
+        let verdict = self.verdicts.get(&module).and_then(Option::as_ref);
+        verdict.map_or(&[], |verdict| &verdict.killers)
+    }
+
+    fn is_killed_by_any(&self, module: usize, tests: &BTreeSet<usize>) -> bool {
+        self.killers(module).iter().any(|test| tests.contains(test))
+    }
+
+    fn is_killed(&self) -> bool {
+        let mut verdicts = self.verdicts.values().flatten();
+        verdicts.any(|verdict| verdict.status != MutantStatus::Survived)
+    }
 }
 
 impl Analysis<'_> {
-    pub(crate) fn run_in_pit(&self, mutants: Vec<PitMutant>) -> ProjectResult<()> {
+    pub(crate) fn run_in_pit(
+        &self,
+        mutants: Vec<PitMutant>,
+        original: &mut WatchedBackup,
+    ) -> ProjectResult<()> {
         let modules = self.tests.modules(self.build);
         let mut all = Vec::new();
         for listed in mutants {
@@ -37,31 +61,69 @@ impl Analysis<'_> {
                 verdicts,
                 is_reached: false,
                 is_counted: false,
+                turn: Turn::default(),
             };
             self.settle_if_done(&mut pending)?;
             all.push(pending);
         }
+        let mut turn = Turn::default();
         for module in modules {
             let is_open = |pending: &&mut Pending| {
-                pending.verdicts.contains_key(&module) && !pending.is_counted
+                pending.verdicts.contains_key(&module)
+                    && !(pending.is_killed() && self.stops_at_first_kill())
             };
             let mut open: Vec<&mut Pending> = all.iter_mut().filter(is_open).collect();
-            let clashing = self.run_module(module, &mut open, self.context.jobs)?;
-            open.retain(|pending| {
-                let mut killers = pending.verdicts[&module]
-                    .iter()
-                    .flat_map(|verdict| &verdict.killers);
-                killers.any(|killer| clashing.contains(killer))
-            });
+            let clashing = self.run_module(module, &mut open, self.context.jobs, &mut turn)?;
+            open.retain(|pending| pending.is_killed_by_any(module, &clashing));
             if !open.is_empty() {
                 self.context.progress.note(&format!(
                     "  These tests failed beside others and then passed alone, so {} mutants run again, one at a time: {}",
                     open.len(),
                     self.names(clashing)
                 ));
-                self.run_module(module, &mut open, 1)?;
+                original.restore()?;
+                self.run_module(module, &mut open, 1, &mut turn)?;
             }
+            self.correct_kills_by_leftovers(module, &mut all, original)?;
         }
+        Ok(())
+    }
+
+    fn correct_kills_by_leftovers(
+        &self,
+        module: usize,
+        all: &mut [Pending],
+        original: &mut WatchedBackup,
+    ) -> ProjectResult<()> {
+        let kills: Vec<Kill> = (all.iter())
+            .map(|pending| Kill {
+                mutant: &pending.listed,
+                turn: pending.turn,
+                killers: pending.killers(module),
+            })
+            .collect();
+        let broken = self.tests_broken_by_leftovers(module, &kills, original)?;
+        let is_doubtful = |pending: &&mut Pending| pending.is_killed_by_any(module, &broken);
+        let doubtful: Vec<&mut Pending> = all.iter_mut().filter(is_doubtful).collect();
+        if doubtful.is_empty() {
+            return Ok(());
+        }
+        self.context.progress.note(&format!(
+            "  These tests failed after other mutants and then passed in a new JVM, so {} mutants run again, each in a JVM of its own: {}",
+            doubtful.len(),
+            self.names(broken)
+        ));
+        let mutants: Vec<&PitMutant> = doubtful.iter().map(|pending| &pending.listed).collect();
+        let class_folders = self.export(&mutants, &self.build.modules[module])?;
+        let mut runner = Isolated::new(self);
+        for (pending, class_folder) in doubtful.into_iter().zip(&class_folders) {
+            let tests = self.tests_that_may_reach(&pending.listed, module);
+            let verdict =
+                self.isolated_verdict(&mut runner, class_folder, module, &tests, original)?;
+            pending.verdicts.insert(module, Some(verdict));
+            self.settle_if_done(pending)?;
+        }
+        runner.warn_of_left_out();
         Ok(())
     }
 
@@ -71,6 +133,7 @@ impl Analysis<'_> {
         index: usize,
         mutants: &mut [&mut Pending],
         jobs: usize,
+        turn: &mut Turn,
     ) -> ProjectResult<BTreeSet<usize>> {
         if mutants.is_empty() {
             return Ok(BTreeSet::new());
@@ -96,7 +159,9 @@ impl Analysis<'_> {
             .map(|pending| (pending.listed.mutant.id.clone(), &mut **pending))
             .collect();
         self.driver.run("run", module, job, |record| {
-            if let [_, id, word, killers @ ..] = record
+            if record == ["jvm"] {
+                turn.jvm += 1;
+            } else if let [_, id, word, killers @ ..] = record
                 && let Some(status) = vocabulary::status(word)
                 && let Some(pending) = waiting.remove(id)
             {
@@ -107,6 +172,9 @@ impl Analysis<'_> {
                 pending
                     .verdicts
                     .insert(index, Some(Verdict { status, killers }));
+                turn.position += 1;
+                pending.turn = *turn;
+                turn.jvm += usize::from(status == MutantStatus::KilledByUnnamed);
                 pending.is_reached |= word != "NO_COVERAGE";
                 self.settle_if_done(pending)?;
             }
@@ -159,11 +227,8 @@ impl Analysis<'_> {
 
     fn settle_if_done(&self, pending: &mut Pending) -> ProjectResult<()> {
         let verdicts = pending.verdicts.values().flatten();
-        let is_killed = verdicts
-            .clone()
-            .any(|verdict| verdict.status != MutantStatus::Survived);
         if verdicts.clone().count() < pending.verdicts.len()
-            && !(is_killed && self.stops_at_first_kill())
+            && !(pending.is_killed() && self.stops_at_first_kill())
         {
             return Ok(());
         }

@@ -29,6 +29,8 @@ public final class Results implements MutationResultListenerFactory, MutationRes
 
     @Override
     public void handleMutationResult(ClassMutationResults results) {
+        // These ran in one JVM and in this order, unless one of them ended it.
+        Main.say("jvm");
         for (MutationResult result : results.getMutations()) {
             Main.say("result", Main.id(result.getDetails()), result.getStatus(), result.getKillingTests());
         }
