@@ -145,21 +145,8 @@ impl<'a> Isolated<'a> {
         Ok(Verdict::of_killers(killers))
     }
 
-    /// Those of `tests` that do not fail.
-    pub(crate) fn passing(
-        &self,
-        build: &mut Build,
-        module: usize,
-        tests: &[usize],
-    ) -> ProjectResult<Vec<usize>> {
-        let failing = self.failing(build, module, tests, false, usize::MAX)?;
-        let failing = failing.unwrap_or_default();
-        let passes = |test: &usize| !failing.contains(test);
-        Ok(tests.iter().copied().filter(passes).collect())
-    }
-
     /// `None` if it takes more than `most_jvms` to get through the tests.
-    fn failing(
+    pub(crate) fn failing(
         &self,
         build: &mut Build,
         module: usize,

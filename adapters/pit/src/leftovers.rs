@@ -4,6 +4,7 @@
 //! mutants in one JVM, the last of those kills is repeated in a new JVM, with the files put back.
 
 use std::collections::{BTreeMap, BTreeSet};
+use std::path::PathBuf;
 
 use foretest_suite::ProjectResult;
 use foretest_work_copy::WatchedBackup;
@@ -57,17 +58,30 @@ impl Analysis<'_> {
         let mutants: Vec<&PitMutant> = repeats.keys().map(|&index| kills[index].mutant).collect();
         let class_folders = self.export(&mutants, &self.build.modules[module])?;
         original.restore()?;
-        let runner = Isolated::new(self);
         let mut broken = BTreeSet::new();
         for (killers, class_folder) in repeats.values().zip(&class_folders) {
-            let mut tests = self.tests_of(module);
-            tests.retain(|test| killers.contains(test));
-            let mut mutant = Build {
-                backup: original,
-                code: Code::MutantIn(class_folder),
-            };
-            broken.extend(runner.passing(&mut mutant, module, &tests)?);
+            let repeated = self.repeated_killers(module, class_folder, killers, original)?;
+            broken.extend(killers.iter().filter(|test| !repeated.contains(test)));
         }
         Ok(broken)
+    }
+
+    /// Those of `killers` that fail in a new JVM too, on the mutant in `class_folder`.
+    pub(crate) fn repeated_killers(
+        &self,
+        module: usize,
+        class_folder: &PathBuf,
+        killers: &BTreeSet<usize>,
+        original: &mut WatchedBackup,
+    ) -> ProjectResult<Vec<usize>> {
+        let mut tests = self.tests_of(module);
+        tests.retain(|test| killers.contains(test));
+        let mut mutant = Build {
+            backup: original,
+            code: Code::MutantIn(class_folder),
+        };
+        let failing =
+            Isolated::new(self).failing(&mut mutant, module, &tests, false, usize::MAX)?;
+        Ok(failing.unwrap_or(tests))
     }
 }

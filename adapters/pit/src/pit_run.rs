@@ -109,7 +109,7 @@ impl Analysis<'_> {
             return Ok(());
         }
         self.context.progress.note(&format!(
-            "  These tests failed after other mutants and then passed in a new JVM, so {} mutants run again, each in a JVM of its own: {}",
+            "  These tests failed after other mutants and then passed in a new JVM, so the kills of {} mutants are repeated, each in a JVM of its own: {}",
             doubtful.len(),
             self.names(broken)
         ));
@@ -117,9 +117,15 @@ impl Analysis<'_> {
         let class_folders = self.export(&mutants, &self.build.modules[module])?;
         let mut runner = Isolated::new(self);
         for (pending, class_folder) in doubtful.into_iter().zip(&class_folders) {
-            let tests = self.tests_that_may_reach(&pending.listed, module);
-            let verdict =
-                self.isolated_verdict(&mut runner, class_folder, module, &tests, original)?;
+            let killers = pending.killers(module).iter().copied().collect();
+            let repeated = self.repeated_killers(module, class_folder, &killers, original)?;
+            let verdict = if repeated.is_empty() && self.stops_at_first_kill() {
+                // PIT did not get to the other tests.
+                let tests = self.tests_that_may_reach(&pending.listed, module);
+                self.isolated_verdict(&mut runner, class_folder, module, &tests, original)?
+            } else {
+                Verdict::of_killers(repeated)
+            };
             pending.verdicts.insert(module, Some(verdict));
             self.settle_if_done(pending)?;
         }
