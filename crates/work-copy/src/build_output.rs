@@ -42,6 +42,10 @@ pub(crate) fn is_build_output(path: &Path, is_folder: bool, configured: bool) ->
             || (name == "build" && (beside("build.gradle") || beside("build.gradle.kts")));
     }
     let ends = |end: &str| name.ends_with(end);
+    let has_twin = |extension: &str| path.with_extension(extension).exists();
+    let is_header_stamp = name
+        .strip_prefix("stamp-h")
+        .is_some_and(|number| number.bytes().all(|byte| byte.is_ascii_digit()));
     [
         "CMakeCache.txt",
         "config.status",
@@ -50,7 +54,26 @@ pub(crate) fn is_build_output(path: &Path, is_folder: bool, configured: bool) ->
     ]
     .contains(&&*name)
         || [".gcda", ".gcno"].into_iter().any(ends)
-        || (configured && (ends(".trs") || name == "test-suite.log" || name.starts_with("stamp-h")))
-        || (configured && ends(".log") && path.with_extension("trs").exists())
+        || (configured && (name == "test-suite.log" || is_header_stamp))
+        || (configured && ends(".trs") && has_twin("log"))
+        || (configured && ends(".log") && has_twin("trs"))
         || (configured && name == "Makefile" && beside("Makefile.in"))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn sources_that_resemble_the_output_of_automake_are_kept() {
+        let folder = tempfile::tempdir().unwrap();
+        let outputs = ["stamp-h", "stamp-h1", "one.trs", "one.log"];
+        let sources = ["stamp-h.in", "stamp-helper.c", "rules.trs", "sample.log"];
+        for name in outputs.iter().chain(&sources) {
+            std::fs::write(folder.path().join(name), "").unwrap();
+        }
+        let is_output = |name: &&str| is_build_output(&folder.path().join(name), false, true);
+        assert!(outputs.iter().all(is_output));
+        assert!(!sources.iter().any(is_output));
+    }
 }
