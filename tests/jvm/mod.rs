@@ -8,3 +8,4 @@ mod plain_javac;
 mod quick_path;
 mod small_project;
 mod surefire_settings;
+mod turns;

@@ -43,6 +43,7 @@ pub(super) struct Batch {
     /// How many of the first tests run only for the state that they leave.
     pub(super) prelude: usize,
     pub(super) current: Option<TestId>,
+    pub(super) has_failed_tear_down: bool,
     pub(super) began: Instant,
     /// When a test last began or ended.
     pub(super) since: Instant,
@@ -140,6 +141,7 @@ impl Fork {
             tests,
             prelude,
             current: None,
+            has_failed_tear_down: false,
             began: Instant::now(),
             since: Instant::now(),
         }

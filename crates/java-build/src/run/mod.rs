@@ -1,8 +1,10 @@
 //! Runs tests in a given order: neighbours that share a set-up as one batch, batches in as many JVMs as are
 //! allowed, and a new JVM after a crash. One thread follows all the JVMs.
 
+mod case_groups;
 mod coverage;
 mod fork;
+mod prelude;
 mod queue;
 
 use std::collections::{HashMap, HashSet};
@@ -20,6 +22,7 @@ use coverage::{Collection, Reached};
 pub use coverage::{Meter, Owner};
 use fork::{Batch, Fork};
 pub(crate) use fork::{Extras, launch};
+use prelude::Prelude;
 use queue::Queue;
 
 /// How many JVMs of other modules are kept while one module has its turn.
@@ -40,11 +43,13 @@ struct Run<'a> {
     running: Vec<Batch>,
     /// The most recently used last.
     idle: Vec<Fork>,
+    /// Modules whose JVM was closed to make room. At its next turn such a module runs to its end, since modules that
+    /// went on taking turns would need a new JVM for each.
+    evicted: HashSet<usize>,
     /// How often each test has failed and been given another try.
     reruns: HashMap<TestId, usize>,
-    /// Tests that may have failed only by our order. Each runs again in a new JVM, after the earlier members of its
-    /// sequence.
-    with_prelude: HashSet<TestId>,
+    /// Tests that may have failed only by our order. Each runs again in a new JVM, after its prelude.
+    with_prelude: HashMap<TestId, Prelude>,
     set_up_times: SetUpTimes,
 }
 
@@ -81,8 +86,9 @@ impl JavaBuild {
             allowed: HashSet::new(),
             running: Vec::new(),
             idle: Vec::new(),
+            evicted: HashSet::new(),
             reruns: HashMap::new(),
-            with_prelude: HashSet::new(),
+            with_prelude: HashMap::new(),
             set_up_times: SetUpTimes::default(),
         };
         run.start_batches()?;
@@ -163,11 +169,14 @@ impl<'a> Run<'a> {
             return self.end(first, end, Reached::Nothing);
         }
         let head = self.listed(first);
-        let has_prelude = self.with_prelude.contains(&first);
-        let mut tests = if has_prelude {
-            self.earlier_in_sequence(first)
-        } else {
-            Vec::new()
+        if self.evicted.remove(&head.module) {
+            self.queue.bring_forward(head.module);
+        }
+        let has_prelude = self.with_prelude.contains_key(&first);
+        let mut tests = match self.with_prelude.get(&first) {
+            Some(Prelude::EarlierInSequence) => self.earlier_in_sequence(first),
+            Some(Prelude::RestOfClass) => self.rest_of_class(first),
+            None => Vec::new(),
         };
         let prelude = tests.len();
         if has_prelude {
@@ -182,22 +191,6 @@ impl<'a> Run<'a> {
         let fork = self.fork_for(head, has_prelude)?;
         self.running.push(fork.run(self.build, tests, prelude));
         Ok(())
-    }
-
-    /// The wanted tests that the project's own command runs before this one, and that it may rely on.
-    fn earlier_in_sequence(&self, id: TestId) -> Vec<TestId> {
-        let test = self.listed(id);
-        let is_member = |&place: &usize| {
-            let other = &self.build.listed[place];
-            self.build.wanted[place]
-                && (other.module, &other.sequence) == (test.module, &test.sequence)
-        };
-        let end = if test.sequence.is_some() {
-            id.index()
-        } else {
-            0
-        };
-        (0..end).filter(is_member).map(TestId::new).collect()
     }
 
     fn fork_for(&mut self, test: &Listed, must_be_new: bool) -> Result<Fork> {
@@ -218,7 +211,9 @@ impl<'a> Run<'a> {
             fork.close(self.build)?;
         }
         if self.idle.len() >= IDLE_JVMS + self.most_jvms(test.module) {
-            self.idle.remove(0).close(self.build)?;
+            let oldest = self.idle.remove(0);
+            self.evicted.insert(oldest.module);
+            oldest.close(self.build)?;
         }
         Ok(Fork::start(self.build, test.module, number, &self.extras)?)
     }
@@ -277,6 +272,10 @@ impl<'a> Run<'a> {
                 let took = Duration::from_nanos(nanos.parse().map_err(|_| garbled(&batch.fork))?);
                 self.set_up_times
                     .note(&self.build.modules[test.module], test, took);
+                return Ok(Next::GoesOn);
+            }
+            ["tear-down-failed"] => {
+                batch.has_failed_tear_down = true;
                 return Ok(Next::GoesOn);
             }
             ["done"] => return Ok(Next::Done),
@@ -342,8 +341,19 @@ impl<'a> Run<'a> {
             end.outcome = Outcome::Skipped;
         }
         if end.outcome == Outcome::Failed {
+            // A tear-down may check what all the tests of its class did.
+            let is_early_tear_down = batch.has_failed_tear_down
+                && !listed.has_suite()
+                && batch.tests.len() <= self.rest_of_class(test).len();
+            if is_early_tear_down && self.retry(test, Prelude::RestOfClass) {
+                tracing::info!(
+                    "the tear-down after {} failed, and runs again after its whole class",
+                    listed.name
+                );
+                return Ok(Next::Abandoned);
+            }
             let was_in_sequence = batch.tests[..place].ends_with(&self.earlier_in_sequence(test));
-            if !was_in_sequence && self.with_prelude.insert(test) {
+            if !was_in_sequence && self.retry(test, Prelude::EarlierInSequence) {
                 tracing::info!(
                     "{} failed, and runs again after the earlier tests of its suite",
                     listed.name
@@ -355,7 +365,7 @@ impl<'a> Run<'a> {
             if is_set_up_again
                 && !listed.has_suite()
                 && listed.needs.is_empty()
-                && self.with_prelude.insert(test)
+                && self.retry(test, Prelude::EarlierInSequence)
             {
                 tracing::info!(
                     "{} failed after its class was set up twice, and runs again in a new JVM",

@@ -5,6 +5,7 @@ use std::collections::{BTreeMap, HashMap, HashSet};
 use foretest_model::{TestId, class_of};
 use foretest_suite::{Observer, Suite};
 
+use super::case_groups::group_cases;
 use crate::{JavaBuild, Listed};
 
 pub(super) struct Queue<'a> {
@@ -19,7 +20,15 @@ pub(super) struct Queue<'a> {
 
 impl<'a> Queue<'a> {
     pub(super) fn new(build: &'a JavaBuild, order: &[TestId]) -> Self {
-        let open: HashMap<TestId, usize> = order.iter().copied().zip(0..).collect();
+        let movable_parent = |test: TestId| {
+            let is_free = build.tests()[test.index()].after.is_empty();
+            build.listed[test.index()]
+                .parent
+                .as_ref()
+                .filter(|_| is_free)
+        };
+        let order = group_cases(order, movable_parent);
+        let open: HashMap<TestId, usize> = order.into_iter().zip(0..).collect();
         Self {
             build,
             waiting: open.iter().map(|(&test, &place)| (place, test)).collect(),
@@ -95,6 +104,15 @@ impl<'a> Queue<'a> {
         }
         batch.iter().for_each(|&test| self.take(test));
         batch
+    }
+
+    /// Puts a module's tests before all others, and keeps the order otherwise.
+    pub(super) fn bring_forward(&mut self, module: usize) {
+        let mut order: Vec<TestId> = self.open.keys().copied().collect();
+        order.sort_by_key(|test| (self.listed(*test).module != module, self.open[test]));
+        self.open = order.into_iter().zip(0..).collect();
+        let waiting: Vec<TestId> = std::mem::take(&mut self.waiting).into_values().collect();
+        self.put_back(&waiting);
     }
 
     pub(super) fn take(&mut self, test: TestId) {

@@ -149,6 +149,7 @@ public final class Batch {
         }
         if (broken != null && unstarted == 0) {
             current.fail(broken);
+            listener.tearDownFailed();
         }
         for (Case test : cases) {
             if (!test.started) {

@@ -17,5 +17,8 @@ public interface Listener {
     /** A batch has ended, which took this long before its first test and after its last. */
     default void setUpTook(long nanos) {}
 
+    /** The batch's last test is about to end, and bears a failure of the class's tear-down. */
+    default void tearDownFailed() {}
+
     default void ended(Case test, long nanos) {}
 }

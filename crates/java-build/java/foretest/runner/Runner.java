@@ -157,6 +157,11 @@ public final class Runner implements Listener {
     }
 
     @Override
+    public void tearDownFailed() {
+        send("tear-down-failed");
+    }
+
+    @Override
     public void ended(Case test, long nanos) {
         System.out.flush();
         System.err.flush();
