@@ -94,4 +94,8 @@ fn code_that_links_only_when_optimised_is_measured_and_mutated() {
         .ok()
         .json();
     assert!(summary["killed"].as_u64() > Some(0), "{summary}");
+
+    project.edit("src/tool.c", "never();", "return 2;");
+    let mended = project.foretest(&["collect"]).ok().stderr;
+    assert!(!mended.contains("does not build with -O0"), "{mended}");
 }

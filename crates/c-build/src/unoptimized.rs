@@ -1,6 +1,7 @@
 //! Building with `-O0`, which keeps every line and branch, unless the code builds only when optimised.
 
 use std::fs;
+use std::path::Path;
 use std::sync::LazyLock;
 use std::time::SystemTime;
 
@@ -30,9 +31,13 @@ pub fn build_unoptimized(
         return optimised();
     }
     let note = context.copy.scratch.join("needs-optimisation");
-    let project = if note.exists() {
+    let project = if still_holds(&note, context.copy) {
         optimised()?
     } else {
+        if note.exists() {
+            outdate_sources(context.copy)?;
+            fs::remove_file(&note).at(&note)?;
+        }
         let mut unoptimised = instrumentation.clone();
         unoptimised.flags.push("-O0".into());
         let failure = match CProject::build(context, settings, Some(&unoptimised)) {
@@ -45,7 +50,9 @@ pub fn build_unoptimized(
             outdate_sources(context.copy)?;
             return Err(failure);
         };
-        fs::write(&note, "").at(&note)?;
+        let failure = failure.to_string();
+        let text = format!("{}\n{failure}", digest_of_named(&failure, context.copy));
+        fs::write(&note, text).at(&note)?;
         project
     };
     context.progress.warn(
@@ -53,6 +60,26 @@ pub fn build_unoptimized(
          Set `keep-optimization = true` under [c] in foretest.toml to accept that",
     );
     Ok(project)
+}
+
+/// A note has a digest and the text of a failure. It holds until a source that the failure names is edited.
+fn still_holds(note: &Path, copy: &WorkCopy) -> bool {
+    let text = fs::read_to_string(note).unwrap_or_default();
+    text.split_once('\n')
+        .is_some_and(|(digest, failure)| digest == digest_of_named(failure, copy))
+}
+
+fn digest_of_named(failure: &str, copy: &WorkCopy) -> String {
+    let is_named = |file: &&String| {
+        let name = file.rsplit('/').next().unwrap_or_default();
+        matches!(FileKind::of(file), FileKind::CSource | FileKind::CHeader)
+            && failure.contains(name)
+    };
+    let mut hasher = blake3::Hasher::new();
+    for file in copy.files.iter().filter(is_named) {
+        hasher.update(&fs::read(copy.root.join(file)).unwrap_or_default());
+    }
+    hasher.finalize().to_string()
 }
 
 /// Build systems do not see the flags that a wrapper adds.
