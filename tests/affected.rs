@@ -246,3 +246,17 @@ fn java_edit_or_resource_runs_its_tests_and_those_that_share_a_cache() {
     );
     assert_eq!(affected(&project, 1), ["demo.ATest#t", "demo.BTest#t"]);
 }
+
+#[test]
+fn java_method_whose_first_call_throws_counts_as_executed() {
+    let project = crate::java::project("subjects/demo-java");
+    project.sh("rm src/test/java/demo/*");
+    let code = "package demo; class Outer {\nstatic void call() {\nInteger.parseInt(\"x\");\n}\n}";
+    project.write("src/main/java/demo/Outer.java", code);
+    let test = "package demo; import org.junit.jupiter.api.*; class OuterTest { @Test void other() {}\n\
+        @Test void expects() { Assertions.assertThrows(NumberFormatException.class, Outer::call); } }";
+    project.write("src/test/java/demo/OuterTest.java", test);
+    let project = first_run(project);
+    project.edit("src/main/java/demo/Outer.java", "\"x\"", "\"1\"");
+    assert_eq!(affected(&project, 1), ["demo.OuterTest#expects"]);
+}

@@ -2,6 +2,7 @@
 
 use std::collections::BTreeMap;
 use std::fs;
+use std::hash::{BuildHasher, BuildHasherDefault, DefaultHasher};
 use std::path::{Path, PathBuf};
 use std::time::Duration;
 
@@ -18,9 +19,10 @@ use crate::probe_map::ProbeMap;
 /// The one version whose internals the instrumenter is written for.
 pub(crate) const JACOCO: &str = "org.jacoco:org.jacoco.core:0.8.14";
 
-const PROGRAMS: [Source; 6] = sources![
+const PROGRAMS: [Source; 7] = sources![
     "foretest/agent/Agent.java",
     "foretest/agent/Probes.java",
+    "foretest/instrument/ClassProbes.java",
     "foretest/instrument/Initialisers.java",
     "foretest/instrument/Main.java",
     "org/jacoco/core/internal/analysis/MethodFlow.java",
@@ -42,10 +44,13 @@ impl Measured {
         )?;
         let folder = build.scratch.join("instrumented");
         let stamp = folder.join("stamp");
-        if fs::read_to_string(&stamp).ok().as_ref() != Some(&build.stamp) {
+        // Copies that another release's instrumenter made are stale too.
+        let instrumenter = BuildHasherDefault::<DefaultHasher>::default().hash_one(PROGRAMS);
+        let version = format!("{} {instrumenter}", build.stamp);
+        if fs::read_to_string(&stamp).ok().as_ref() != Some(&version) {
             foretest_work_copy::remove_folder(&folder)?;
             instrument(&build, settings, &folder)?;
-            fs::write(&stamp, &build.stamp).at(&stamp)?;
+            fs::write(&stamp, &version).at(&stamp)?;
         }
         let map = ProbeMap::read(&folder.join("map"), &build.sources(), context.progress)?;
         let (agent, copies) = (folder.join("agent"), folder.join("copies.jar"));

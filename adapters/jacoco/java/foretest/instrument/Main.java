@@ -107,20 +107,15 @@ public final class Main {
         if (!input.measured || (input.outline.access & Opcodes.ACC_SYNTHETIC) != 0) {
             return initialisers.mark(input.bytes);
         }
-        int first = nextProbe;
-        Instrumenter instrumenter = new Instrumenter((id, name, count, code) -> {
-            InstrSupport.push(code, index);
-            InstrSupport.push(code, first);
-            InstrSupport.push(code, count);
-            code.visitMethodInsn(Opcodes.INVOKESTATIC, Initialisers.PROBES, "of", "(III)[Z", false);
-            return 3;
-        });
-        byte[] copy = initialisers.mark(instrumenter.instrument(input.bytes, input.outline.name));
-        ProbeMeanings meanings = ProbeMeanings.of(input.outline.name, input.bytes, first);
+        ClassProbes probes = new ClassProbes(index, nextProbe, input.outline, input.bytes);
+        Instrumenter instrumenter = new Instrumenter((id, name, count, code) -> probes.load(code));
+        byte[] copy = initialisers.mark(probes.addEntries(instrumenter.instrument(input.bytes, input.outline.name)));
+        ProbeMeanings meanings =
+                ProbeMeanings.of(input.outline.name, input.bytes, nextProbe, probes.entries());
         String source = input.outline.sourceFile == null ? "" : input.outline.sourceFile;
         map.append(Wire.line("class", input.folder, input.outline.name.replace('/', '.'), source))
                 .append(meanings.records());
-        nextProbe += meanings.probes();
+        nextProbe += probes.count();
         return copy;
     }
 

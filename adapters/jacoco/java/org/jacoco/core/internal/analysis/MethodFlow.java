@@ -97,8 +97,11 @@ final class MethodFlow extends InstructionsBuilder implements IFilterOutput {
         steps.get(source).replacements = replacements;
     }
 
-    /** Writes a record for the method, each line and each branch, with the probes that prove it. */
-    void describe(String name, StringBuilder out) {
+    /**
+     * Writes a record for the method, each line and each branch, with the probes that prove it. {@code entryProbe}
+     * proves the first line, and may be null.
+     */
+    void describe(String name, Integer entryProbe, StringBuilder out) {
         propagate();
         Map<Integer, Set<Integer>> lines = new TreeMap<>();
         StringBuilder branches = new StringBuilder();
@@ -108,6 +111,9 @@ final class MethodFlow extends InstructionsBuilder implements IFilterOutput {
             }
             Collection<Set<Integer>> ways = ways(step);
             Set<Integer> proofs = lines.computeIfAbsent(step.line, key -> new TreeSet<>());
+            if (entryProbe != null && lines.size() == 1) {
+                proofs.add(entryProbe);
+            }
             int way = 0;
             for (Set<Integer> taken : ways) {
                 proofs.addAll(taken);

@@ -1,5 +1,7 @@
 package org.jacoco.core.internal.analysis;
 
+import java.util.Collections;
+import java.util.Map;
 import org.jacoco.core.internal.analysis.filter.Filters;
 import org.jacoco.core.internal.analysis.filter.IFilter;
 import org.jacoco.core.internal.flow.ClassProbesAdapter;
@@ -17,16 +19,23 @@ public final class ProbeMeanings extends ClassAnalyzer {
     private final IFilter filters = Filters.all();
 
     private final int firstProbe;
+    private final Map<String, Integer> entryProbes;
     private final StringBuilder records = new StringBuilder();
     private int probes;
 
-    private ProbeMeanings(String name, int firstProbe) {
+    private ProbeMeanings(String name, int firstProbe, Map<String, Integer> entryProbes) {
         super(new ClassCoverageImpl(name, 0, false), null, new StringPool());
         this.firstProbe = firstProbe;
+        this.entryProbes = entryProbes;
     }
 
     public static ProbeMeanings of(String name, byte[] bytes, int firstProbe) {
-        ProbeMeanings meanings = new ProbeMeanings(name, firstProbe);
+        return of(name, bytes, firstProbe, Collections.emptyMap());
+    }
+
+    /** With further probes at the start of methods, by their name and descriptor. */
+    public static ProbeMeanings of(String name, byte[] bytes, int firstProbe, Map<String, Integer> entryProbes) {
+        ProbeMeanings meanings = new ProbeMeanings(name, firstProbe, entryProbes);
         InstrSupport.classReaderFor(bytes).accept(new ClassProbesAdapter(meanings, false), 0);
         return meanings;
     }
@@ -48,7 +57,7 @@ public final class ProbeMeanings extends ClassAnalyzer {
             public void accept(MethodNode method, MethodVisitor visitor) {
                 super.accept(method, visitor);
                 filters.filter(method, ProbeMeanings.this, flow);
-                flow.describe(name + descriptor, records);
+                flow.describe(name + descriptor, entryProbes.get(name + descriptor), records);
             }
         };
     }
