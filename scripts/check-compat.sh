@@ -23,7 +23,7 @@ fail() {
 # Runs both binaries with the same arguments, each on its own copy of the released store.
 same() {
     "$old" --state ../released "$@" >../expected
-    # LCOV has since gained comments, which keep the names of branches.
+    # The release writes no LCOV comments; ours keep the names of branches.
     "$new" "$@" | grep -v '^#foretest-' >../found
     cmp -s ../expected ../found || fail "\`$*\` prints something else than in the release"
 }

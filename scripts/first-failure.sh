@@ -11,6 +11,7 @@
 #
 # Each tool has its own copy of PROJECT, built and green before each patch. They take turns at going
 # first, and foretest's store is reset for each patch. Prints CSV: what, own, run, watch, in seconds.
+# The row `green` is a whole run after the edit that takes the first patch out again.
 set -euo pipefail
 : "${BUILD:?}" "${TEST:?}" "${FAILURE:?}"
 foretest=$(command -v "${FORETEST:-foretest}")
@@ -80,7 +81,15 @@ green own "$BUILD" >/dev/null
 # foretest takes its options from the user's build.
 green in_copy ours "$BUILD" >/dev/null
 green ours run >/dev/null
+cp "$store" "$work/store"
+edit own "$1"
+green own "$BUILD" >/dev/null
+edit own "$1" -R
 own_green=$(green own "$TEST")
+edit ours "$1"
+ours run --budget 1ms >/dev/null || true
+reset_store
+edit ours "$1" -R
 our_green=$(green ours run)
 cp "$store" "$work/store"
 printf 'what,own,run,watch\ngreen,%s,%s,\n' "$own_green" "$our_green"

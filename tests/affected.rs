@@ -137,7 +137,7 @@ fn what_the_build_generates_or_includes_reaches_the_tests() {
     project.edit("gen.c", "N 2", "N 0");
     assert_eq!(affected(&project, 0), ["gen", "tool"]);
     project.write("src/m.inc", "3\n");
-    assert_eq!(affected(&project, 1), ["gen", "tool"]);
+    assert_eq!(affected(&project, 1), ["tool"]);
 }
 
 #[test]
@@ -259,4 +259,89 @@ fn java_method_whose_first_call_throws_counts_as_executed() {
     let project = first_run(project);
     project.edit("src/main/java/demo/Outer.java", "\"x\"", "\"1\"");
     assert_eq!(affected(&project, 1), ["demo.OuterTest#expects"]);
+}
+
+/// Each script runs a program of its own, which is linked with the product. No test runs the example.
+fn programs() -> Project {
+    let project = Project::empty();
+    project.write("CMakeLists.txt", "cmake_minimum_required(VERSION 3.16)\nproject(p C)\nenable_testing()\n\
+        add_library(lib STATIC one.c two.c)\nadd_executable(example example.c)\n\
+        foreach(name one two)\nadd_executable(${name} tests/program_${name}.c)\ntarget_link_libraries(${name} lib)\n\
+        add_test(NAME ${name} COMMAND sh -c \"./${name} && test -z \\\"$BROKEN\\\"\")\nendforeach()\n");
+    project
+        .write("lib.h", "#define ONE 1\n#define TWO 2\n")
+        .write("example.c", "int main(void) { return 0; }\n");
+    for (name, constant, value) in [("one", "ONE", 1), ("two", "TWO", 2)] {
+        project.write(
+            &format!("{name}.c"),
+            format!("#include \"lib.h\"\nint {name}(void) {{ return {constant}; }}\n"),
+        );
+        project.write(
+            &format!("tests/program_{name}.c"),
+            format!("int {name}(void);\nint main(void) {{ return {name}() != {value}; }}\n"),
+        );
+    }
+    first_run(project)
+}
+
+#[test]
+fn header_or_build_file_runs_the_tests_whose_programs_or_commands_it_changes() {
+    let project = programs();
+    project
+        .append("CMakeLists.txt", "add_executable(another example.c)\n")
+        .write("meson.build", "project('p')");
+    project
+        .edit("example.c", "0", "1")
+        .append("lib.h", "#define UNUSED 3\n");
+    let ran = project.foretest(&["run", "--affected"]).ok();
+    assert!(
+        ran.stdout.starts_with("Nothing to run") && !ran.stderr.contains("with coverage"),
+        "{}",
+        ran.stderr
+    );
+
+    project.edit("lib.h", "TWO 2", "TWO 3");
+    assert_eq!(affected(&project, 1), ["two"]);
+    project.edit("lib.h", "TWO 3", "TWO 2");
+    assert_eq!(affected(&project, 0), ["two"]);
+    project.append(
+        "CMakeLists.txt",
+        "target_compile_options(two PRIVATE -O2)\n",
+    );
+    assert_eq!(affected(&project, 0), ["two"]);
+    project.append(
+        "CMakeLists.txt",
+        "set_tests_properties(one PROPERTIES ENVIRONMENT BROKEN=1)\n",
+    );
+    assert_eq!(affected(&project, 1), ["one"]);
+}
+
+#[test]
+fn source_that_is_not_measured_runs_the_tests_of_the_programs_that_link_it() {
+    let project = programs();
+    project.append("one.c", "int unused(void) { return 0; }\n");
+    project.edit("tests/program_two.c", "!= 2", "!= 3");
+    assert_eq!(affected(&project, 1), ["two"]);
+
+    // Now it is part of the other program too, under that one's name.
+    project.write(
+        "tests/program_one.c",
+        "int two(void);\n#include \"program_two.c\"\n",
+    );
+    project.edit("tests/program_two.c", "!= 3", "!= 2");
+    assert_eq!(affected(&project, 0), ["one", "two"]);
+    project.edit("tests/program_two.c", "!= 2", "!= 3");
+    assert_eq!(affected(&project, 1), ["one", "two"]);
+}
+
+#[test]
+fn changed_library_runs_the_tests_that_may_load_it_unseen() {
+    let loader = "#include <dlfcn.h>\nint main(void) { return *(int *)dlsym(dlopen(\"./extra.plugin\", RTLD_NOW), \"code\"); }\n";
+    let project = Project::c(loader, &[("loads", "./tool")]);
+    project.write("extra.c", "int code = 0;\n");
+    let rules = "all: tool extra.plugin\nextra.plugin: extra.c\n\tcc -shared -fPIC -o $@ $<\n";
+    project.write("Makefile", rules.to_owned() + &project.read("Makefile"));
+    let project = first_run(project);
+    project.edit("extra.c", "0", "1");
+    assert_eq!(affected(&project, 1), ["loads"]);
 }

@@ -1,5 +1,6 @@
 //! Maven, Gradle and the test frameworks of the JVM. One file a behaviour.
 
+mod affected;
 mod cases;
 mod forks;
 mod gradle;

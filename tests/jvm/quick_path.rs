@@ -334,3 +334,43 @@ fn with_a_processor_the_edited_module_is_built_and_tested_before_the_others() {
         .says("it has annotation processors");
     assert_eq!(outcomes(&ran), set(["p.CountTest#counts failed"]));
 }
+
+#[test]
+fn declared_order_starts_early_and_a_manifests_time_runs_nothing_twice() {
+    let plugins = r#"<plugin><artifactId>maven-antrun-plugin</artifactId><version>3.1.0</version><executions><execution>
+        <phase>generate-resources</phase><goals><goal>run</goal></goals><configuration><target>
+        <tstamp><format property="now" pattern="HHmmssSSS"/></tstamp>
+        <echo file="target/classes/META-INF/MANIFEST.MF" message="Bnd-LastModified: ${now}"/>
+        <delete dir="target/antrun"/>
+        </target></configuration></execution></executions></plugin>"#;
+    let project = Pom {
+        libraries: &[JUNIT4],
+        plugins,
+        ..Pom::default()
+    }
+    .project();
+    class(
+        &project,
+        "main",
+        "Code",
+        "class Code { int n() { return 1; } }",
+    );
+    class(
+        &project,
+        "test",
+        "OrderedTest",
+        "import org.junit.*; @FixMethodOrder(org.junit.runners.MethodSorters.NAME_ASCENDING) public class OrderedTest {
+        static int n; @Test public void a() { n = new Code().n(); } @Test public void b() { assert n > 0; } }",
+    );
+    fail_fast(&project).ok();
+    project.edit("src/main/java/p/Code.java", "1", "0");
+    let ran = assert_exits_without_maven(fail_fast(&project), 1);
+    assert_eq!(
+        outcomes(&ran),
+        set(["p.OrderedTest#a passed", "p.OrderedTest#b failed"])
+    );
+    project.edit("src/main/java/p/Code.java", "0", "2");
+    fail_fast(&project)
+        .ok()
+        .says("confirms 2 of the 2 early results");
+}

@@ -75,3 +75,24 @@ fn many_modules_do_not_start_a_jvm_at_each_turn() {
     let started = jvms.iter().collect::<HashSet<_>>().len();
     assert!((7..=12).contains(&started), "{jvms:?}");
 }
+
+#[test]
+fn own_failure_stands_although_the_tear_down_fails_with_it() {
+    let project = Pom {
+        libraries: &[JUPITER],
+        ..Pom::default()
+    }
+    .project();
+    let text = "import org.junit.jupiter.api.*; class OneTest { static int ran;
+        @Test void early() { Assertions.assertEquals(1, ran++); } @Test void late() { ran++; }
+        @AfterAll static void allRan() { Assertions.assertEquals(2, ran); } }";
+    class(&project, "test", "OneTest", text);
+    let ran = project
+        .foretest(&["--verbose", "run", "--no-collect", "--filter", "early"])
+        .exits(1);
+    assert!(
+        !ran.stderr.contains("after its whole class"),
+        "{}",
+        ran.stderr
+    );
+}

@@ -136,6 +136,10 @@ impl Suite for Measured {
         self.build.own_command_is_parallel()
     }
 
+    fn launch(&self, test: TestId) -> Option<String> {
+        self.build.launch(test)
+    }
+
     fn class_set_up(&self, test: TestId) -> Option<Duration> {
         self.build.class_set_up(test)
     }

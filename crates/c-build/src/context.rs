@@ -8,6 +8,7 @@ use std::time::Duration;
 
 use foretest_process::{Command, Finished, Limits};
 use foretest_suite::{Context, FailedStep, ProjectError, ProjectResult, Selection, run_step};
+use foretest_work_copy::file_name;
 
 use crate::CSettings;
 use crate::options::Options;
@@ -144,7 +145,7 @@ impl BuildContext {
     /// The text of each of the project's files whose name is wanted.
     pub(crate) fn texts(&self, wanted: impl Fn(&str) -> bool) -> impl Iterator<Item = String> {
         let files = self.files.iter();
-        let files = files.filter(move |file| wanted(file.rsplit('/').next().unwrap_or(file)));
+        let files = files.filter(move |file| wanted(file_name(file)));
         files.map(|file| read_text(&self.root.join(file)))
     }
 

@@ -5,7 +5,7 @@ use std::collections::{BTreeSet, HashMap};
 use std::path::{Path, PathBuf};
 use std::sync::LazyLock;
 
-use foretest_work_copy::{FileKind, looks_like_test, normalize};
+use foretest_work_copy::{FileKind, file_name, looks_like_test, normalize};
 use regex::Regex;
 
 use crate::context::{BuildContext, read_text};
@@ -104,7 +104,7 @@ impl<'a> OwnFiles<'a> {
 
 /// Too common in products to mean a test by itself, but enough for a program that a test runs.
 fn has_test_prefix(file: &str) -> bool {
-    let name = file.rsplit('/').next().unwrap_or(file);
+    let name = file_name(file);
     ["check_", "check-", "unit", "t_", "t-", "test"]
         .iter()
         .any(|prefix| name.starts_with(prefix))

@@ -323,6 +323,18 @@ impl Suite for CProject {
         }
     }
 
+    fn launch(&self, test: TestId) -> Option<String> {
+        let TestCase { after, needs, .. } = &self.tests[test.index()];
+        let names = |tests: &[TestId]| -> Vec<&String> {
+            tests
+                .iter()
+                .map(|test| &self.tests[test.index()].name)
+                .collect()
+        };
+        let text = format!("{:?}", (self.command_of(test), names(after), names(needs)));
+        Some(blake3::hash(text.as_bytes()).to_hex()[..16].to_owned())
+    }
+
     fn own_duration(&self, test: TestId) -> Option<Duration> {
         let durations = self
             .own_durations

@@ -3,7 +3,7 @@
 use std::collections::BTreeSet;
 
 use foretest_suite::{ProjectError, ProjectResult};
-use foretest_work_copy::{FileKind, WorkCopy, looks_like_test};
+use foretest_work_copy::{FileKind, WorkCopy, file_name, looks_like_test};
 use globset::{GlobBuilder, GlobSet};
 
 /// The project's own files that `sources` names, or without it all that do not look like a test's.
@@ -65,9 +65,7 @@ pub fn is_included(copy: &WorkCopy, path: &str) -> bool {
 
 /// [`is_included`] for any of several files, with one reading of the sources.
 pub(crate) fn is_any_included(copy: &WorkCopy, paths: &[&str]) -> bool {
-    let names = paths
-        .iter()
-        .map(|path| path.rsplit('/').next().unwrap_or(path));
+    let names = paths.iter().map(|path| file_name(path));
     let names: Vec<String> = names.map(regex::escape).collect();
     if names.is_empty() {
         return false;

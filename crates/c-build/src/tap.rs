@@ -13,7 +13,7 @@ pub(crate) enum Tap {
 }
 
 /// Where Meson's releases differ.
-#[derive(Clone, Copy, Default, serde::Serialize, serde::Deserialize)]
+#[derive(Clone, Copy, Debug, Default, serde::Serialize, serde::Deserialize)]
 pub(crate) struct Dialect {
     /// Checks may be numbered out of order.
     any_order: bool,

@@ -64,7 +64,7 @@ impl Listed {
 }
 
 /// The one program that a test runs.
-#[derive(Clone)]
+#[derive(Clone, Debug)]
 pub(crate) struct Program {
     pub(crate) path: PathBuf,
     pub(crate) arguments: Vec<String>,
@@ -72,7 +72,7 @@ pub(crate) struct Program {
     pub(crate) direct: Command,
 }
 
-#[derive(Clone, Copy, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Concurrency {
     Parallel,
     /// The project says that no other test may run at the same time.
@@ -81,6 +81,7 @@ pub(crate) enum Concurrency {
     Unknown,
 }
 
+#[derive(Debug)]
 pub(crate) struct TestCommand {
     pub(crate) command: Command,
     pub(crate) protocol: Protocol,
@@ -97,6 +98,7 @@ pub(crate) struct TestCommand {
     pub(crate) is_recipe_step: bool,
 }
 
+#[derive(Debug)]
 pub(crate) enum Protocol {
     Rules(Rules),
     /// Automake's driver writes the output to this `.log` file, and the result to the `.trs` beside it.
@@ -108,7 +110,7 @@ pub(crate) enum Protocol {
 }
 
 /// How an exit code and output become an outcome.
-#[derive(Default)]
+#[derive(Debug, Default)]
 pub(crate) struct Rules {
     pub(crate) pass_code: i32,
     pub(crate) skip_code: Option<i32>,
@@ -123,7 +125,7 @@ pub(crate) struct Rules {
     pub(crate) expectation: Expectation,
 }
 
-#[derive(Clone, Copy, Default, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub(crate) enum Expectation {
     #[default]
     Pass,

@@ -7,7 +7,7 @@ use std::time::SystemTime;
 
 use foretest_process::At;
 use foretest_suite::{Context, Result};
-use foretest_work_copy::{FileKind, WorkCopy};
+use foretest_work_copy::{FileKind, WorkCopy, file_name};
 use regex::Regex;
 
 use crate::{CProject, CSettings, Instrumentation};
@@ -71,7 +71,7 @@ fn still_holds(note: &Path, copy: &WorkCopy) -> bool {
 
 fn digest_of_named(failure: &str, copy: &WorkCopy) -> String {
     let is_named = |file: &&String| {
-        let name = file.rsplit('/').next().unwrap_or_default();
+        let name = file_name(file);
         matches!(FileKind::of(file), FileKind::CSource | FileKind::CHeader)
             && failure.contains(name)
     };

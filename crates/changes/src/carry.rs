@@ -3,11 +3,14 @@
 use std::collections::{HashMap, HashSet};
 
 use foretest_model::{
-    Coverage, Covered, Granularity, PerGranularity, Snapshot, Test, Unit, UnitId, Units,
+    Coverage, Covered, FileReads, Granularity, PerGranularity, Snapshot, Test, Unit, UnitId, Units,
 };
+use foretest_work_copy::FileKind;
 
 use crate::changes::{Changes, TestFiles};
 use crate::code::{CodeChange, Reach};
+use crate::readers::{ProductChanges, settle_data_files};
+use crate::rebuild::{Judge, Rebuild, WideChange, Witness};
 use crate::roles::Roles;
 
 pub enum Carry {
@@ -24,28 +27,105 @@ pub fn carry_over(
     tests: &[TestFiles],
 ) -> Vec<Carry> {
     let roles = Roles::of(changes, old, tests);
-    let everything = reason_for_everything(old, &roles, units);
+    let everything = wide_changes(old, &roles, Some(units)).into_iter().next();
+    let reasons = vec![everything.map(|change| change.reason); tests.len()];
+    carry_each(old, &roles, Some(units), tests, reasons)
+}
+
+/// What is known of the builds of the two versions, and of the tests' use of them.
+#[derive(Clone, Copy)]
+pub struct Builds<'a> {
+    pub products: Option<ProductChanges<'a>>,
+    pub plain: Option<Rebuild<'a>>,
+    /// For each test as of the old version, `None` where they were not seen.
+    pub reads: &'a [Option<&'a FileReads>],
+}
+
+/// [`carry_over`] that also goes by the files that tests read and by what the builds made. Without `units`, the
+/// entries that are kept stay in terms of the old ones.
+pub fn carry_over_builds(
+    old: &Snapshot,
+    mut changes: Changes,
+    units: Option<&Units>,
+    tests: &[TestFiles],
+    builds: Builds,
+) -> Vec<Carry> {
+    // Without a change to the project, products differ only by the time of their making.
+    let products = builds.products.filter(|_| !changes.is_empty());
+    let settle = |products| settle_data_files(&mut changes, products, old, tests, builds.reads);
+    let settled = products.map(settle).unwrap_or_default();
+    let roles = Roles::of(&changes, old, tests);
+    let mut wide = wide_changes(old, &roles, units);
+    wide.extend(settled.built_in.map(|reason| WideChange {
+        source: None,
+        reason,
+    }));
+
+    let mut reasons = match builds.plain {
+        Some(rebuild) => {
+            let judge = Judge::new(rebuild, &changes);
+            wide.extend(judge.unexplained_object());
+            let before: HashMap<&str, &Test> =
+                old.tests.iter().map(|test| (&*test.name, test)).collect();
+            let witnesses: Vec<Witness> = (tests.iter().zip(builds.reads))
+                .map(|(&own, &reads)| Witness {
+                    own,
+                    row: before.get(own.name).copied(),
+                    reads,
+                })
+                .collect();
+            let is_source = |path: &String| FileKind::of(path).is_jvm_source();
+            let has_generated_sources =
+                products.is_none_or(|products| products.new.keys().any(is_source));
+            let statements = old.units[Granularity::Statement]
+                .as_deref()
+                .unwrap_or_default();
+            judge.reasons(&wide, &witnesses, statements, has_generated_sources)
+        }
+        None => vec![wide.first().map(|change| change.reason.clone()); tests.len()],
+    };
+    for (reason, by_reads) in reasons.iter_mut().zip(settled.reasons) {
+        *reason = reason.take().or(by_reads);
+    }
+    carry_each(old, &roles, units, tests, reasons)
+}
+
+/// `reasons` has, for each test, why it is reached other than through the code that it covered.
+fn carry_each(
+    old: &Snapshot,
+    roles: &Roles,
+    units: Option<&Units>,
+    tests: &[TestFiles],
+    reasons: Vec<Option<String>>,
+) -> Vec<Carry> {
     let new_ids = PerGranularity::from_fn(|granularity| {
-        let (old, new) = (
-            old.units[granularity].as_deref(),
-            units[granularity].as_deref(),
-        );
-        new_unit_ids(old.unwrap_or_default(), new.unwrap_or_default(), &roles)
+        let old = old.units[granularity].as_deref().unwrap_or_default();
+        match units {
+            Some(units) => new_unit_ids(
+                old,
+                units[granularity].as_deref().unwrap_or_default(),
+                roles,
+            ),
+            None => {
+                let survives = |(id, unit)| new_line(unit, roles).map(|_| UnitId::new(id));
+                old.iter().enumerate().map(survives).collect()
+            }
+        }
     });
     let any_change = !roles.edited.is_empty() || roles.measured.values().any(|code| code.differs);
     let before: HashMap<&str, &Test> = old.tests.iter().map(|test| (&*test.name, test)).collect();
-    let carry = |place: usize, name: &str| {
+    let carry = |place: usize, name: &str, reason: Option<String>| {
         let &test = before.get(name).ok_or("new")?;
         if let Some(file) = roles.edited.get(&place) {
             return Err(format!("{file} was edited"));
         }
-        if let Some(reason) = &everything {
-            return Err(reason.clone());
+        if let Some(reason) = reason {
+            return Err(reason);
         }
         let coverage = match &test.coverage {
             Coverage::Unknown if any_change => return Err("coverage was unknown".to_owned()),
             Coverage::Unknown => Coverage::Unknown,
-            Coverage::Known(covered) => Coverage::Known(renumber(covered, &new_ids, old, &roles)?),
+            Coverage::Known(covered) => Coverage::Known(renumber(covered, &new_ids, old, roles)?),
         };
         Ok(Test {
             name: test.name.clone(),
@@ -55,17 +135,26 @@ pub fn carry_over(
     };
     tests
         .iter()
+        .zip(reasons)
         .enumerate()
-        .map(|(place, test)| carry(place, test.name).map_or_else(Carry::Rerun, Carry::Kept))
+        .map(|(place, (test, reason))| {
+            carry(place, test.name, reason).map_or_else(Carry::Rerun, Carry::Kept)
+        })
         .collect()
 }
 
-fn reason_for_everything(old: &Snapshot, roles: &Roles, units: &Units) -> Option<String> {
-    let old_statements = old.units[Granularity::Statement]
-        .as_deref()
-        .unwrap_or_default();
-    let statements = units[Granularity::Statement].iter().flatten();
-    let measured_now: HashSet<&str> = statements.map(|unit| &*unit.file).collect();
+/// The changes that any test might depend on, as far as coverage knows.
+fn wide_changes<'a>(
+    old: &Snapshot,
+    roles: &Roles<'a>,
+    units: Option<&Units>,
+) -> Vec<WideChange<'a>> {
+    let statements = units.and_then(|units| units[Granularity::Statement].as_ref());
+    let measured_now: HashSet<&str> = statements
+        .into_iter()
+        .flatten()
+        .map(|unit| &*unit.file)
+        .collect();
     // Code in a new file runs only if changed code calls it.
     let is_new_code = |path: &str, code: &Option<CodeChange>| {
         measured_now.contains(path)
@@ -73,41 +162,47 @@ fn reason_for_everything(old: &Snapshot, roles: &Roles, units: &Units) -> Option
                 .as_ref()
                 .is_some_and(|code| code.reach < Reach::Anywhere)
     };
-    if let Some((path, change)) = roles
-        .unseen
-        .iter()
-        .find(|(path, change)| !(change.added && is_new_code(path, &change.code)))
-    {
-        return Some(format!(
-            "{path} {}, and coverage cannot tell who depends on it",
-            change.verb()
-        ));
+    let of_file = |path: &'a str, reason| WideChange {
+        source: Some(path).filter(|path| {
+            FileKind::of(path) == FileKind::CSource || FileKind::of(path).is_jvm_source()
+        }),
+        reason,
+    };
+    let mut wide = Vec::new();
+    for &(path, change) in &roles.unseen {
+        if !(change.added && is_new_code(path, &change.code)) {
+            let reason = format!(
+                "{path} {}, and coverage cannot tell who depends on it",
+                change.verb()
+            );
+            wide.push(of_file(path, reason));
+        }
     }
-    if let Some((path, code)) = roles
-        .measured
-        .iter()
-        .find(|(_, code)| code.reach == Reach::Anywhere)
-    {
-        return Some(outer_reason(path, code));
+    for (path, code) in &roles.measured {
+        if code.reach == Reach::Anywhere {
+            wide.push(of_file(path, outer_reason(path, code)));
+        }
     }
     let covered = old
         .tests
         .iter()
         .filter_map(|test| test.coverage.known())
         .flat_map(|covered| covered[Granularity::Method].iter());
-    let methods = old.units[Granularity::Method]
-        .as_deref()
-        .unwrap_or(old_statements);
+    let methods = old.units[Granularity::Method].as_deref();
+    let methods = methods
+        .or(old.units[Granularity::Statement].as_deref())
+        .unwrap_or_default();
     let entered: HashSet<&str> = covered
         .filter_map(|unit| Some(&*methods.get(unit.index())?.file))
         .collect();
-    let (path, _) = roles
-        .measured
-        .iter()
-        .find(|(path, code)| code.differs && !entered.contains(*path))?;
-    Some(format!(
-        "{path} changed, and may run during the build, since no test runs it"
-    ))
+    for (path, code) in &roles.measured {
+        if code.differs && !entered.contains(*path) {
+            let reason =
+                format!("{path} changed, and may run during the build, since no test runs it");
+            wide.push(of_file(path, reason));
+        }
+    }
+    wide
 }
 
 fn outer_reason(path: &str, code: &CodeChange) -> String {
@@ -115,6 +210,19 @@ fn outer_reason(path: &str, code: &CodeChange) -> String {
         Some(name) => format!("{name} changed in {path}, outside any function's body"),
         None => format!("{path} changed outside its functions' bodies"),
     }
+}
+
+/// Where a unit has gone, or `None` where a test that covered it must run again.
+fn new_line(unit: &Unit, roles: &Roles) -> Option<u32> {
+    let Some(code) = roles.measured.get(&*unit.file) else {
+        return Some(unit.line);
+    };
+    let is_lost = code
+        .lost
+        .iter()
+        .any(|(lines, _)| lines.contains(&unit.line));
+    let line = code.moved.get(&unit.line).copied();
+    line.filter(|_| code.reach == Reach::Functions && !is_lost)
 }
 
 /// The new id of each old unit, or `None` where a test that covered it must run again.
@@ -125,20 +233,7 @@ fn new_unit_ids(old: &[Unit], new: &[Unit], roles: &Roles) -> Vec<Option<UnitId>
         .zip(0..)
         .collect();
     let successor = |unit: &Unit| {
-        let line = match roles.measured.get(&*unit.file) {
-            Some(code)
-                if code.reach > Reach::Functions
-                    || code
-                        .lost
-                        .iter()
-                        .any(|(lines, _)| lines.contains(&unit.line)) =>
-            {
-                return None;
-            }
-            Some(code) => *code.moved.get(&unit.line)?,
-            None => unit.line,
-        };
-        ids.get(&(&*unit.file, line, &*unit.name))
+        ids.get(&(&*unit.file, new_line(unit, roles)?, &*unit.name))
             .copied()
             .map(UnitId::new)
     };

@@ -1,12 +1,13 @@
 //! Two versions of a source file, compared function by function.
 
-use std::collections::{BTreeMap, HashMap, HashSet, VecDeque};
+use std::collections::{BTreeMap, BTreeSet, HashMap, HashSet, VecDeque};
 use std::ops::RangeInclusive;
 
 use foretest_work_copy::FileKind;
 use imara_diff::{Algorithm, Diff, InternedInput};
 
 use crate::outline::{Declaration, Function, Outline, Syntax, Token, same_text};
+use crate::test_methods::edited_test_methods;
 
 /// How far a change can reach beyond the functions that it edits.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
@@ -39,6 +40,8 @@ pub(crate) struct CodeChange {
     pub(crate) lost: Vec<(RangeInclusive<u32>, String)>,
     /// Its tokens differ, or their order does.
     pub(crate) differs: bool,
+    /// The test methods of a Java class that changed, if nothing else did.
+    pub(crate) test_methods: Option<BTreeSet<String>>,
 }
 
 impl CodeChange {
@@ -84,6 +87,9 @@ impl CodeChange {
                 .any(|other| std::ptr::eq(*other, *function))
         });
         added.for_each(|function| change.comes_or_goes(function, syntax));
+        if syntax == Syntax::Java {
+            change.test_methods = edited_test_methods(&old, &new);
+        }
         Some(change)
     }
 

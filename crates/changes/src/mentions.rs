@@ -4,6 +4,13 @@ use std::collections::BTreeSet;
 use std::ops::Range;
 
 use aho_corasick::AhoCorasick;
+pub(crate) use foretest_work_copy::file_name;
+use regex::bytes::{Regex, RegexBuilder};
+
+pub(crate) fn pattern(text: &str) -> Regex {
+    let builder = RegexBuilder::new(text).unicode(false).build();
+    builder.expect("a constant pattern")
+}
 
 pub(crate) struct Names(AhoCorasick);
 
@@ -38,10 +45,6 @@ pub(crate) fn is_word(text: &[u8], place: &Range<usize>) -> bool {
     let joins =
         |byte: Option<&u8>| byte.is_some_and(|byte| byte.is_ascii_alphanumeric() || *byte == b'_');
     !joins(text[..place.start].last()) && !joins(text.get(place.end))
-}
-
-pub(crate) fn file_name(path: &str) -> &str {
-    path.rsplit('/').next().unwrap_or(path)
 }
 
 /// The file's name up to its first dot, or all of it if it begins with one.

@@ -22,16 +22,24 @@ pub struct ProductChanges<'a> {
     pub compiled_code_differs: bool,
 }
 
-/// For each of `tests`, why the change reaches it other than through code that it covered. `reads` are
-/// theirs as of `old`, `None` where they were not seen. The data files that this settles are taken out
-/// of `changes`, so that they no longer count against every test.
-pub fn settle_data_files(
+/// What a change does other than through code that the tests covered.
+#[derive(Default)]
+pub(crate) struct Settled {
+    /// For each test, why the change reaches it.
+    pub(crate) reasons: Vec<Option<String>>,
+    /// Why the build may have turned the change into code, or into how the tests are started.
+    pub(crate) built_in: Option<String>,
+}
+
+/// `reads` are those of `tests` as of `old`, `None` where they were not seen. The data files that this settles
+/// are taken out of `changes`, so that they no longer count against every test.
+pub(crate) fn settle_data_files(
     changes: &mut Changes,
     products: ProductChanges,
     old: &Snapshot,
     tests: &[TestFiles],
     reads: &[Option<&FileReads>],
-) -> Vec<Option<String>> {
+) -> Settled {
     let own_files = OwnFiles::new(tests);
     let names = tests
         .iter()
@@ -65,22 +73,19 @@ pub fn settle_data_files(
         .iter()
         .map(|reads| touched.first_in((*reads)?))
         .collect();
-    let mut reasons: Vec<Option<String>> =
-        match reason_for_everything(changes, products, &used, &touched, reads) {
-            Some(reason) => vec![Some(reason); tests.len()],
-            None => (reads.iter().zip(&read_files))
-                .map(|(reads, file)| match (reads, file) {
-                    (_, Some(file)) => Some(format!("{file} changed, which the test reads")),
-                    (Some(_), None) => None,
-                    (None, _) => used.first().map(|path| {
-                        format!(
-                            "{path} {}, and coverage cannot tell who depends on it",
-                            changes.files[*path].verb()
-                        )
-                    }),
-                })
-                .collect(),
-        };
+    let built_in = reason_for_everything(changes, products, &used, &touched, reads);
+    let mut reasons: Vec<Option<String>> = (reads.iter().zip(&read_files))
+        .map(|(reads, file)| match (reads, file) {
+            (_, Some(file)) => Some(format!("{file} changed, which the test reads")),
+            (Some(_), None) => None,
+            (None, _) => used.first().map(|path| {
+                format!(
+                    "{path} {}, and coverage cannot tell who depends on it",
+                    changes.files[*path].verb()
+                )
+            }),
+        })
+        .collect();
     let shared = reads
         .iter()
         .filter_map(|reads| reads.filter(|reads| reads.shares_process));
@@ -90,7 +95,7 @@ pub fn settle_data_files(
     }
     data.iter()
         .for_each(|path| drop(changes.files.remove(path)));
-    reasons
+    Settled { reasons, built_in }
 }
 
 /// For ordering, where nothing has been built: each test that read a changed file, or a product of
@@ -354,14 +359,14 @@ mod tests {
             name: "t",
             files: &[],
         }; 3];
-        let reasons = settle_data_files(
+        let settled = settle_data_files(
             &mut changes,
             products,
             &Snapshot::default(),
             &tests,
             &reads.each_ref().map(Some),
         );
-        [0, 1, 2].map(|test| reasons[test].is_some())
+        [0, 1, 2].map(|test| settled.reasons[test].is_some() || settled.built_in.is_some())
     }
 
     #[test]

@@ -10,6 +10,7 @@ use crate::code::CodeChange;
 use crate::mentions::stem;
 use crate::own_files::OwnFiles;
 use crate::significance::unused;
+use crate::test_methods::reached_by_methods;
 
 #[derive(Default)]
 pub(crate) struct Roles<'a> {
@@ -62,7 +63,17 @@ impl<'a> Roles<'a> {
             roles
                 .edited
                 .extend(namesakes.into_iter().flatten().map(|&place| (place, path)));
-            if namesakes.is_some()
+            let methods = change
+                .code
+                .as_ref()
+                .and_then(|code| code.test_methods.as_ref());
+            if let Some(methods) = methods.filter(|_| own_files.has(path) && !change.added) {
+                let users = own_files.users(&[path], changes.new).into_keys();
+                let reached = reached_by_methods(path, methods, users, tests, changes.new);
+                roles
+                    .edited
+                    .extend(reached.into_iter().map(|place| (place, path)));
+            } else if namesakes.is_some()
                 || own_files.has(path)
                 || FileKind::of(path) == FileKind::Documentation
             {

@@ -4,7 +4,7 @@ use std::collections::HashMap;
 use std::path::Path;
 use std::sync::LazyLock;
 
-use foretest_work_copy::{FileKind, WorkCopy, normalize};
+use foretest_work_copy::{FileKind, WorkCopy, file_name, normalize};
 use regex::{Captures, Regex};
 
 /// What may follow in a path, as tools print it.
@@ -46,10 +46,7 @@ impl<'a> UserPaths<'a> {
             .iter()
             .filter(|file| FileKind::of(file).is_jvm_source())
         {
-            jvm_sources
-                .entry(file.rsplit('/').next().unwrap_or(file))
-                .or_default()
-                .push(file);
+            jvm_sources.entry(file_name(file)).or_default().push(file);
         }
         let in_copy = pattern(&format!(
             "{}/({PATH})",

@@ -12,6 +12,7 @@ use foretest_suite::{Context, Observer, ProjectResult, Result, RunOptions, Suite
 use crate::description::Description;
 use crate::set_up_times::SetUpTimes;
 use crate::stack_trace::SourceIndex;
+use crate::toolbox::digest;
 use crate::{JavaSettings, Listed, Module, Sources, Toolbox, build_system, quick, reports, warm};
 
 pub struct JavaBuild {
@@ -33,6 +34,8 @@ pub struct JavaBuild {
     pub(crate) has_old_listing: bool,
     tests: Vec<TestCase>,
     own_durations: OnceLock<Vec<Option<Duration>>>,
+    /// For each module.
+    launches: OnceLock<Vec<String>>,
     set_up_times: SetUpTimes,
     no_units: Units,
 }
@@ -125,6 +128,7 @@ impl JavaBuild {
             tests: test_cases(description, names, &wanted),
             wanted,
             own_durations: OnceLock::new(),
+            launches: OnceLock::new(),
             set_up_times: SetUpTimes::load(&copy.scratch),
             no_units: Units::default(),
         }
@@ -203,6 +207,24 @@ impl Suite for JavaBuild {
             module.fork_count > 1 || module.has_threads
         };
         !self.listed.is_empty() && self.listed.iter().all(is_parallel)
+    }
+
+    fn launch(&self, test: TestId) -> Option<String> {
+        let of_modules = || {
+            self.modules
+                .iter()
+                .map(|module| module.launch_digest(&self.root))
+                .collect()
+        };
+        let test = &self.listed[test.index()];
+        let module = &self.launches.get_or_init(of_modules)[test.module];
+        Some(digest(&(
+            module,
+            &test.framework,
+            &test.root,
+            &test.selectors,
+            &test.needs,
+        )))
     }
 
     fn class_set_up(&self, test: TestId) -> Option<Duration> {

@@ -108,6 +108,9 @@ pub struct Listed {
     pub(crate) sequence: Option<String>,
     #[serde(default)]
     pub(crate) class_set_up: ClassSetUp,
+    /// Its framework is certain to skip it, so it needs no JVM.
+    #[serde(default)]
+    pub(crate) is_ignored: bool,
 }
 
 /// What happens each time a framework comes to a test's class.
@@ -291,8 +294,19 @@ pub(crate) fn list(index: usize, module: &Module, split_cases: bool) -> ProjectR
 }
 
 fn read_test(module: usize, fields: &[String]) -> Option<Listed> {
-    let ([name, parent, framework, root, sequence, set_up, count], rest) =
-        fields.split_first_chunk()?;
+    let (
+        [
+            name,
+            parent,
+            framework,
+            root,
+            sequence,
+            set_up,
+            ignored,
+            count,
+        ],
+        rest,
+    ) = fields.split_first_chunk()?;
     let (needs, selectors) = rest.split_at_checked(count.parse().ok()?)?;
     let if_given = |text: &String| Some(text.clone()).filter(|text| !text.is_empty());
     Some(Listed {
@@ -304,6 +318,7 @@ fn read_test(module: usize, fields: &[String]) -> Option<Listed> {
         needs: needs.to_vec(),
         parent: if_given(parent),
         sequence: if_given(sequence),
+        is_ignored: ignored == "true",
         class_set_up: match set_up.as_str() {
             "NONE" => ClassSetUp::None,
             "REPEATABLE" => ClassSetUp::Repeatable,

@@ -9,6 +9,8 @@ use foretest_process::Command;
 use serde::{Deserialize, Serialize};
 
 use crate::join_paths;
+use crate::outputs::size_and_time;
+use crate::toolbox::digest;
 
 const SETTINGS_PROPERTY: &str = "-Dforetest.settings=";
 
@@ -163,16 +165,27 @@ impl Module {
 
     /// Whether a test runs the same in both, given the same files.
     pub(crate) fn starts_tests_like(&self, other: &Self) -> bool {
-        let settings = |module: &Self| {
-            let mut module = module.with_fork_number(1);
-            module.unnumbered = None;
-            module.scan.retain(|(key, _)| key != "class");
-            module
-                .jvm_args
-                .retain(|arg| !arg.starts_with(SETTINGS_PROPERTY));
-            module
-        };
-        settings(self) == settings(other)
+        self.test_settings() == other.test_settings()
+    }
+
+    /// A hash of how its tests are started, with the jars from outside the project at `root`.
+    pub(crate) fn launch_digest(&self, root: &Path) -> String {
+        let outside = self
+            .class_path
+            .iter()
+            .filter(|entry| !entry.starts_with(root));
+        let jars: Vec<_> = outside.map(|entry| size_and_time(entry)).collect();
+        digest(&(self.test_settings(), jars))
+    }
+
+    fn test_settings(&self) -> Self {
+        let mut module = self.with_fork_number(1);
+        module.unnumbered = None;
+        module.scan.retain(|(key, _)| key != "class");
+        module
+            .jvm_args
+            .retain(|arg| !arg.starts_with(SETTINGS_PROPERTY));
+        module
     }
 
     pub(crate) fn add_scan(

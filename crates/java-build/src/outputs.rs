@@ -8,7 +8,7 @@ use std::path::{Path, PathBuf};
 
 use foretest_process::At;
 use foretest_suite::ProjectResult;
-use foretest_work_copy::WorkCopy;
+use foretest_work_copy::{WorkCopy, without_build_time};
 use serde::{Deserialize, Serialize};
 
 use crate::Module;
@@ -212,6 +212,9 @@ pub(crate) fn hash_bytes(bytes: &[u8]) -> String {
 
 /// Empty if it cannot be read.
 fn hash_file(path: &Path) -> String {
+    if let Some(text) = without_build_time(path) {
+        return hash_bytes(text.as_bytes());
+    }
     let hash = |file| Some(blake3::Hasher::new().update_reader(file).ok()?.finalize());
     let hash = File::open(path).ok().and_then(hash);
     hash.map(|hash| hash.to_hex()[..24].to_owned())

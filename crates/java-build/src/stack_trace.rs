@@ -4,7 +4,7 @@ use std::collections::HashMap;
 use std::path::PathBuf;
 use std::sync::LazyLock;
 
-use foretest_work_copy::{FileKind, WorkCopy};
+use foretest_work_copy::{FileKind, WorkCopy, file_name};
 use regex::{Captures, Regex};
 
 /// A frame, with its package, its class, its file and its line.
@@ -28,7 +28,7 @@ impl SourceIndex {
     fn of<'a>(root: PathBuf, files: impl Iterator<Item = &'a String>) -> Self {
         let mut by_name: HashMap<String, Vec<String>> = HashMap::new();
         for file in files.filter(|file| FileKind::of(file).is_jvm_source()) {
-            let name = file.rsplit('/').next().unwrap_or(file);
+            let name = file_name(file);
             by_name
                 .entry(name.to_owned())
                 .or_default()

@@ -13,6 +13,8 @@ pub struct FileReads {
     pub listed: BTreeSet<String>,
     /// What it may have read with all below it, through a link of its own or a walk that is not seen.
     pub whole: BTreeSet<String>,
+    /// The programs that it ran, and the other compiled files that it opened. `None` where they were not recorded.
+    pub programs: Option<BTreeSet<String>>,
     /// Other tests ran in its process, and it may have used what they had read.
     pub shares_process: bool,
 }
@@ -22,6 +24,11 @@ impl FileReads {
         self.opened.extend(other.opened.iter().cloned());
         self.listed.extend(other.listed.iter().cloned());
         self.whole.extend(other.whole.iter().cloned());
+        if let Some(programs) = &other.programs {
+            self.programs
+                .get_or_insert_default()
+                .extend(programs.iter().cloned());
+        }
         self.shares_process |= other.shares_process;
     }
 }

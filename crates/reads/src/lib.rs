@@ -3,7 +3,7 @@
 
 mod log;
 
-use std::collections::{HashMap, HashSet};
+use std::collections::{BTreeSet, HashMap, HashSet};
 use std::ffi::{OsStr, OsString};
 use std::fs;
 use std::os::unix::ffi::OsStrExt;
@@ -82,7 +82,7 @@ impl<'a> Recorder<'a> {
             .into()
     }
 
-    /// What each test has read since the last call, less the paths that `is_code` takes; `None` where that is
+    /// What each test has read since the last call, with the paths that `is_code` takes as programs; `None` where that is
     /// unknown. `names` are those of all tests. Call it while the files are as the tests left them.
     pub fn take(
         &self,
@@ -180,7 +180,7 @@ impl Paths<'_> {
     }
 
     fn reads(&mut self, accesses: &HashSet<(Access, &[u8])>) -> FileReads {
-        let mut reads = FileReads::default();
+        let (mut reads, mut programs) = (FileReads::default(), BTreeSet::new());
         for &(access, path) in accesses {
             if path.ends_with(b".class") || path.ends_with(b".gcda") {
                 continue;
@@ -191,14 +191,20 @@ impl Paths<'_> {
                     self.spellings(Path::new(OsStr::from_bytes(path))),
                 );
             }
-            let spellings = &self.known[path];
-            match access {
-                Access::Opened => {}
-                Access::Listed => reads.listed.extend(spellings.iter().cloned()),
-                Access::Whole => reads.whole.extend(spellings.iter().cloned()),
+            for path in &self.known[path] {
+                if access == Access::Ran || (self.is_code)(path) {
+                    programs.insert(path.clone());
+                    continue;
+                }
+                match access {
+                    Access::Listed => drop(reads.listed.insert(path.clone())),
+                    Access::Whole => drop(reads.whole.insert(path.clone())),
+                    Access::Opened | Access::Ran => {}
+                }
+                reads.opened.insert(path.clone());
             }
-            reads.opened.extend(spellings.iter().cloned());
         }
+        reads.programs = Some(programs);
         reads
     }
 
@@ -213,9 +219,7 @@ impl Paths<'_> {
             .skip(1)
             .filter(|folder| real.is_some() && folder.is_symlink());
         let all = [&*written].into_iter().chain(real.as_deref()).chain(links);
-        all.filter_map(|path| self.in_project(path))
-            .filter(|path| !(self.is_code)(path))
-            .collect()
+        all.filter_map(|path| self.in_project(path)).collect()
     }
 
     fn in_project(&self, path: &Path) -> Option<String> {

@@ -7,6 +7,8 @@ pub(crate) enum Access {
     Opened,
     Listed,
     Whole,
+    /// It is the program of a process.
+    Ran,
 }
 
 /// Whose the records are that follow. A process that runs many tests says so by looking for a path.
@@ -32,6 +34,7 @@ pub(crate) fn parse(log: &[u8]) -> Option<(Sections<'_>, Vec<Section>)> {
             b'o' => Access::Opened,
             b'l' => Access::Listed,
             b'w' => Access::Whole,
+            b'p' => Access::Ran,
             _ => {
                 match kind {
                     b's' | b'f' => {

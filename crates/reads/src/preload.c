@@ -129,7 +129,17 @@ static void note_shell(void) {
         note_process('?', 0);
 }
 
-__attribute__((constructor)) static void note_start(void) { note_process('s', 0); }
+__attribute__((constructor)) static void note_start(void) {
+    int saved = errno;
+    char program[LONGEST];
+    note_process('s', 0);
+    long length = syscall(SYS_readlinkat, AT_FDCWD, "/proc/self/exe", program, LONGEST);
+    if (length <= 0)
+        note_process('?', 0);
+    else if (is_recording())
+        note_part('p', AT_FDCWD, program, (size_t)length);
+    errno = saved;
+}
 
 /* AddressSanitizer otherwise refuses to start behind another library. */
 const char *__asan_default_options(void) { return "verify_asan_link_order=0"; }

@@ -41,6 +41,17 @@ pub struct Footprint {
 pub struct Products {
     pub compiled: BTreeMap<String, String>,
     pub other: BTreeMap<String, String>,
+    /// The plain build of the same files, if there has been one.
+    #[serde(default)]
+    pub plain: Option<PlainBuild>,
+}
+
+#[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+pub struct PlainBuild {
+    pub compiled: BTreeMap<String, String>,
+    pub other: BTreeMap<String, String>,
+    /// By the name of a test or a case, a hash of how it is started and judged.
+    pub launches: BTreeMap<String, String>,
 }
 
 /// What measuring one test or case has found.
@@ -99,6 +110,15 @@ impl Store {
             footprints
                 .into_iter()
                 .try_for_each(|(name, footprint)| write_footprint(tx, snapshot, name, &footprint))
+        })
+    }
+
+    /// Replaces [`Details::products`], if the snapshot has any.
+    pub fn put_products(&self, snapshot: &str, products: &Products) -> Result<()> {
+        self.write(|tx| {
+            let update = "UPDATE products SET files = ? WHERE snapshot = ?";
+            tx.execute(update, params![pack_json(products)?, snapshot])
+                .map(drop)
         })
     }
 

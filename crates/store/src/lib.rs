@@ -17,7 +17,7 @@ use rusqlite::{Connection, ErrorCode, Transaction, TransactionBehavior};
 use rustix::fs::{Access, access};
 use tempfile::TempDir;
 
-pub use details::{Details, Footprint, Measurement, Products, StoredCase};
+pub use details::{Details, Footprint, Measurement, PlainBuild, Products, StoredCase};
 pub use history::{PastResult, RunId};
 pub use kills::{Analysis, MutantDetail, StoredKills};
 pub use notes::Note;

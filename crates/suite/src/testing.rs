@@ -115,6 +115,11 @@ pub trait Suite {
         false
     }
 
+    /// A hash of how the test is started and judged, apart from the contents of the project's files.
+    fn launch(&self, _test: TestId) -> Option<String> {
+        None
+    }
+
     /// What one more visit to the test's class costs. `None` keeps the class together.
     fn class_set_up(&self, _test: TestId) -> Option<Duration> {
         None
@@ -136,6 +141,11 @@ pub trait EarlySuite: Suite + Sync {
 
     /// Asked after the whole build: of the tests that `ran`, those that it would have run the same.
     fn confirmed(&self, ran: &[TestId]) -> Vec<TestId>;
+
+    /// Whether tests that follow or need each other are always made ready together, and each needs all that it follows.
+    fn prepares_linked_tests(&self) -> bool {
+        false
+    }
 }
 
 /// What the project's own test command did.

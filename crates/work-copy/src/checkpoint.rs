@@ -54,6 +54,10 @@ impl Checkpoint {
         Ok(Self(stamps))
     }
 
+    pub(crate) fn has(&self, path: &str) -> bool {
+        self.0.contains_key(path)
+    }
+
     /// Removes what is new under `root`. Returns what has changed or gone, folders before their files.
     pub(crate) fn remove_additions(&self, root: &Path) -> Result<Vec<PathBuf>, Error> {
         let (mut altered, mut present) = (Vec::new(), 0);

@@ -91,7 +91,8 @@ impl FileKind {
     }
 }
 
-fn file_name(path: &str) -> &str {
+/// What follows the last slash.
+pub fn file_name(path: &str) -> &str {
     path.rsplit('/').next().unwrap_or(path)
 }
 

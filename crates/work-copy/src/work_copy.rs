@@ -287,7 +287,7 @@ impl WorkCopy {
             .try_for_each(|path| remove_any(&self.root.join(path)))
     }
 
-    fn checkpoint_file(&self) -> PathBuf {
+    pub(crate) fn checkpoint_file(&self) -> PathBuf {
         self.home.join("checkpoint.json")
     }
 

@@ -1,6 +1,7 @@
 //! Measuring tests into a snapshot, and carrying over what an edit left valid.
 
 mod measuring;
+mod plain_build;
 mod plan;
 mod rows;
 mod summary;
@@ -15,7 +16,8 @@ use foretest_suite::{Build, Suite};
 use foretest_work_copy::Tree;
 
 use self::measuring::{Findings, Measuring};
-pub(crate) use self::plan::{Base, Plan};
+pub(crate) use self::plain_build::CurrentBuild;
+pub(crate) use self::plan::{Base, Plan, UNRECORDED};
 use self::rows::{Rows, Target};
 pub use self::summary::Summary;
 use crate::build::{Built, build, discard};
@@ -38,6 +40,16 @@ pub struct Request<'a> {
     pub shard: Option<Shard>,
 }
 
+impl Request<'_> {
+    pub(crate) fn base(&self, project: &Project) -> Base<'_> {
+        Base {
+            name: self.name,
+            full: self.full,
+            timeout: project.run_options(self.tests).timeout,
+        }
+    }
+}
+
 /// Builds, and measures the tests that need it. Returns the snapshot and how many were measured.
 pub fn collect(
     project: &Project,
@@ -49,7 +61,7 @@ pub fn collect(
     if request.full {
         discard(project, Build::Instrumented)?;
     }
-    let collection = Collection::plan(project, store, tree, request)?;
+    let collection = Collection::plan(project, store, tree, request, None)?;
     let is_ours = |suite: &dyn Suite, test| {
         request
             .shard
@@ -98,14 +110,10 @@ impl<'a> Collection<'a> {
         store: &'a Store,
         tree: &'a Tree,
         request: &'a Request<'a>,
+        plain: Option<CurrentBuild>,
     ) -> Result<Self> {
         let built = build(project, tree, Build::Instrumented)?;
-        let base = Base {
-            name: request.name,
-            full: request.full,
-            timeout: project.run_options(request.tests).timeout,
-        };
-        let plan = Plan::new(project, store, tree, &built, base)?;
+        let plan = Plan::new(project, store, tree, &built, plain, request.base(project))?;
         Ok(Self {
             project,
             store,

@@ -4,18 +4,21 @@ use std::collections::{HashMap, HashSet};
 use std::time::Duration;
 
 use foretest_changes::{
-    Carry, Changes, ProductChanges, TestFiles, Version, carry_over, settle_data_files,
+    Builds, Carry, Changes, ProductChanges, Rebuild, TestFiles, Version, carry_over_builds,
 };
 use foretest_model::{Outcome, Provenance, Snapshot, Test, TestId};
 use foretest_store::{Details, Footprint, Origin, Products, Store};
 use foretest_suite::{Suite, with_dependencies};
 use foretest_work_copy::Tree;
 
+use super::plain_build::{CurrentBuild, products};
 use crate::build::Built;
 use crate::error::Result;
 use crate::project::Project;
 use crate::selected::{all_ids, name, whole_name};
 use crate::versions::{self, Hashes};
+
+pub(crate) const UNRECORDED: &str = "the files that it reads were never recorded";
 
 /// Where a test or a case of the suite stands.
 #[derive(Clone)]
@@ -39,6 +42,9 @@ pub(crate) struct Plan {
     pub(super) provenance: Provenance,
     pub(super) files: Hashes,
     pub(super) products: Products,
+    plain: Option<CurrentBuild>,
+    /// The suite is instrumented, and so has units.
+    is_measured: bool,
 }
 
 /// The stored snapshot to start from.
@@ -61,15 +67,49 @@ struct Earlier {
 }
 
 impl Plan {
+    /// For measuring in the instrumented build `built`. `plain` is the plain build of the same tree.
     pub(crate) fn new(
         project: &Project,
         store: &Store,
         tree: &Tree,
         built: &Built,
+        plain: Option<CurrentBuild>,
         base: Base,
     ) -> Result<Self> {
-        let suite = built.suite.as_ref();
+        let (suite, products) = (built.suite.as_ref(), products(built, tree)?);
+        let is_plain_too = suite.outcomes_are_verdicts() && project.build_dir.is_none();
+        let plain = plain
+            .or_else(|| is_plain_too.then(|| CurrentBuild::with_products(built, products.clone())));
         let mut plan = Self {
+            products,
+            is_measured: true,
+            ..Self::empty(tree, suite, plain)
+        };
+        plan.start_from(project, store, tree, suite, base)?;
+        if let Some(plain) = plan.plain.take() {
+            plan.products.plain = Some(plain.made);
+        }
+        plan.provenance.tools = suite.tools();
+        plan.provenance.build_seconds = built.whole_build_seconds.or(plan.provenance.build_seconds);
+        Ok(plan)
+    }
+
+    /// For choosing tests by the plain build alone. Its rows stay in terms of the stored units.
+    pub(crate) fn of_plain_build(
+        project: &Project,
+        store: &Store,
+        tree: &Tree,
+        suite: &dyn Suite,
+        plain: CurrentBuild,
+        base: Base,
+    ) -> Result<Self> {
+        let mut plan = Self::empty(tree, suite, Some(plain));
+        plan.start_from(project, store, tree, suite, base)?;
+        Ok(plan)
+    }
+
+    fn empty(tree: &Tree, suite: &dyn Suite, plain: Option<CurrentBuild>) -> Self {
+        Self {
             standings: vec![Standing::Due(String::new()); suite.tests().len()],
             whole_rows: HashMap::new(),
             footprints: HashMap::new(),
@@ -77,11 +117,19 @@ impl Plan {
             provenance: Provenance::default(),
             files: versions::hashes(tree),
             products: Products::default(),
-        };
-        for (path, entry) in built.copy.products(tree)? {
-            let Products { compiled, other } = &mut plan.products;
-            if entry.compiled { compiled } else { other }.insert(path, entry.hash);
+            plain,
+            is_measured: false,
         }
+    }
+
+    fn start_from(
+        &mut self,
+        project: &Project,
+        store: &Store,
+        tree: &Tree,
+        suite: &dyn Suite,
+        base: Base,
+    ) -> Result<()> {
         let names = store.snapshot_names()?;
         let name = names
             .iter()
@@ -90,27 +138,29 @@ impl Plan {
         if let Some(name) = name
             && let Some(stored) = store.snapshot(name)?
         {
-            plan.provenance = stored.snapshot.provenance.clone();
+            self.provenance = stored.snapshot.provenance.clone();
             if !base.full {
-                plan.earlier_tests = stored.snapshot.test_names().into_iter().collect();
+                self.earlier_tests = stored.snapshot.test_names().into_iter().collect();
             }
+            let (before, now) = (&self.provenance.tools, suite.tools());
+            let has_same_tools = match self.is_measured {
+                true => *before == now,
+                false => now
+                    .iter()
+                    .all(|(tool, version)| before.get(tool) == Some(version)),
+            };
             match stored.origin.filter(|_| !base.full) {
-                Some(origin)
-                    if origin.settings == project.settings()
-                        && plan.provenance.tools == suite.tools() =>
-                {
+                Some(origin) if origin.settings == project.settings() && has_same_tools => {
                     let earlier = Earlier::read(store, name, stored.snapshot, origin)?;
-                    plan.carry(store, tree, suite, earlier, base.timeout);
+                    self.carry(store, tree, suite, earlier, base.timeout);
                 }
-                Some(_) => plan
+                Some(_) => self
                     .standings
                     .fill(Standing::Due("the settings or the tools changed".into())),
                 None => {}
             }
         }
-        plan.provenance.tools = suite.tools();
-        plan.provenance.build_seconds = built.whole_build_seconds.or(plan.provenance.build_seconds);
-        Ok(plan)
+        Ok(())
     }
 
     fn carry(
@@ -172,6 +222,9 @@ impl Plan {
             .filter(|row| row.outcome.is_some());
         self.follow_dependencies(suite, &measured.map(|row| &*row.name).collect());
         self.footprints = earlier.details.footprints;
+        if earlier.origin.files == self.files {
+            self.products.plain = earlier.details.products.and_then(|made| made.plain);
+        }
     }
 
     /// For each of `rows`, what the changes since `earlier` leave of it.
@@ -196,38 +249,49 @@ impl Plan {
             read: &read_new,
         };
         let ignored = |path: &str| tree.git_ignores(path);
-        let mut changes = Changes::between(old, new).with_ignored(&ignored);
+        let changes = Changes::between(old, new).with_ignored(&ignored);
 
-        let mut read_reasons = vec![None; rows.len()];
-        // Without a change to the project, products differ only by the time of their making.
-        if let Some(made) = earlier
-            .details
-            .products
-            .as_ref()
-            .filter(|_| !changes.is_empty())
-        {
-            let products = ProductChanges {
-                old: &made.other,
-                new: &self.products.other,
-                compiled_code_differs: made.compiled != self.products.compiled,
-            };
-            let reads: Vec<_> = rows
-                .iter()
-                .map(|row| earlier.details.footprints.get(row.name)?.reads.as_ref())
-                .collect();
-            read_reasons =
-                settle_data_files(&mut changes, products, &earlier.snapshot, rows, &reads);
-        }
-        let by_coverage = carry_over(&earlier.snapshot, &changes, suite.units(), rows);
-        let combined = |both| match both {
-            (Carry::Kept(_), Some(why)) => Carry::Rerun(why),
-            (carry, _) => carry,
+        let made = earlier.details.products.as_ref();
+        let plain = made
+            .and_then(|made| made.plain.as_ref())
+            .zip(self.plain.as_ref());
+        let products = match plain {
+            Some((old, new)) => Some(ProductChanges {
+                old: &old.other,
+                new: &new.made.other,
+                compiled_code_differs: old.compiled != new.made.compiled,
+            }),
+            None => made
+                .filter(|_| self.is_measured)
+                .map(|made| ProductChanges {
+                    old: &made.other,
+                    new: &self.products.other,
+                    compiled_code_differs: made.compiled != self.products.compiled,
+                }),
         };
-        by_coverage
-            .into_iter()
-            .zip(read_reasons)
-            .map(combined)
-            .collect()
+        let starts_alike = |row: &TestFiles| {
+            let launches = plain
+                .map(|(old, new)| (old.launches.get(row.name), new.made.launches.get(row.name)));
+            launches.is_some_and(|(old, new)| old.is_some() && old == new)
+        };
+        let starts_alike: Vec<bool> = rows.iter().map(starts_alike).collect();
+        let read = |path: &str| std::fs::read(plain?.1.root.join(path)).ok();
+        let reads: Vec<_> = rows
+            .iter()
+            .map(|row| earlier.details.footprints.get(row.name)?.reads.as_ref())
+            .collect();
+        let builds = Builds {
+            products,
+            plain: plain.map(|(old, new)| Rebuild {
+                old: &old.compiled,
+                new: &new.made.compiled,
+                read: &read,
+                starts_alike: &starts_alike,
+            }),
+            reads: &reads,
+        };
+        let units = self.is_measured.then(|| suite.units());
+        carry_over_builds(&earlier.snapshot, changes, units, rows, builds)
     }
 
     /// A test that must follow another may use what that one leaves behind.
@@ -253,8 +317,17 @@ impl Plan {
         }
     }
 
+    /// So that the next run knows what these tests read.
+    pub(crate) fn make_unrecorded_due(&mut self, suite: &dyn Suite) {
+        for test in all_ids(suite) {
+            if matches!(self.kept(suite, test), Some((_, None))) {
+                self.make_due(suite, test, UNRECORDED.into());
+            }
+        }
+    }
+
     /// A case that was measured with its whole test takes the other cases along.
-    pub(crate) fn make_due(&mut self, suite: &dyn Suite, test: TestId, why: String) {
+    fn make_due(&mut self, suite: &dyn Suite, test: TestId, why: String) {
         if let Some(parent) = suite
             .parent(test)
             .filter(|parent| self.whole_rows.remove(*parent).is_some())

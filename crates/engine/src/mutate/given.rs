@@ -7,7 +7,7 @@ use std::path::{Component, Path, PathBuf};
 use foretest_model::SourceEdit;
 use foretest_process::At;
 use foretest_suite::GivenMutant;
-use foretest_work_copy::{FileKind, Tree};
+use foretest_work_copy::{FileKind, Tree, file_name};
 use walkdir::WalkDir;
 
 use super::changed_lines::differing_lines;
@@ -74,10 +74,6 @@ fn is_no_mutant(name: &str) -> bool {
             FileKind::of(name),
             FileKind::Documentation | FileKind::EditorFile
         )
-}
-
-fn file_name(path: &str) -> &str {
-    path.rsplit('/').next().unwrap_or(path)
 }
 
 impl<'a> Originals<'a> {

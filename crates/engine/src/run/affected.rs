@@ -3,13 +3,13 @@
 use std::collections::{BTreeMap, HashSet};
 
 use foretest_model::{Outcome, Test, TestId};
-use foretest_store::{Footprint, Store};
+use foretest_store::Footprint;
 use foretest_suite::Suite;
-use foretest_work_copy::Tree;
 
 use super::history::Past;
 use super::knowledge::Knowledge;
-use crate::collection::{Collection, Request};
+use super::suspicion::Comparison;
+use crate::collection::{Collection, CurrentBuild, Plan, Request, UNRECORDED};
 use crate::error::Result;
 use crate::project::Project;
 use crate::selected::{all_ids, name};
@@ -21,22 +21,26 @@ pub(super) struct Unaffected {
     pub(super) reason: String,
 }
 
-/// Builds with coverage, to see what the changes reach. Also returns that build, if there is one.
-pub(super) fn find<'a>(
-    project: &'a Project,
-    store: &'a Store,
-    tree: &'a Tree,
-    knowledge: &Knowledge,
-    request: &'a Request,
-) -> Result<(Unaffected, Option<Collection<'a>>)> {
+/// Goes by the plain build, which `suite` and `plain` are of. If the snapshot knows of no plain build to compare
+/// that with, it builds with coverage.
+pub(super) fn find(
+    project: &Project,
+    comparison: Comparison,
+    request: &Request,
+    suite: &dyn Suite,
+    plain: Option<CurrentBuild>,
+) -> Result<Unaffected> {
+    let Comparison {
+        store,
+        tree,
+        knowledge,
+        ..
+    } = comparison;
     let none = |reason: &str| {
-        Ok((
-            Unaffected {
-                reason: reason.to_owned(),
-                ..Unaffected::default()
-            },
-            None,
-        ))
+        Ok(Unaffected {
+            reason: reason.to_owned(),
+            ..Unaffected::default()
+        })
     };
     if knowledge.origin.is_none() {
         return none("there is no coverage yet");
@@ -47,10 +51,15 @@ pub(super) fn find<'a>(
             link.display()
         ));
     }
-    match Collection::plan(project, store, tree, request) {
-        Ok(mut collection) => Ok((unaffected(&mut collection, knowledge), Some(collection))),
+    if let Some(plain) = plain.filter(|_| knowledge.has_plain_build()) {
+        let plan = Plan::of_plain_build(project, store, tree, suite, plain, request.base(project))?;
+        return Ok(unaffected(suite, &plan, knowledge));
+    }
+    match Collection::plan(project, store, tree, request, None) {
+        Ok(Collection { built, plan, .. }) => {
+            Ok(unaffected(built.suite.as_ref(), &plan, knowledge))
+        }
         Err(error) if foretest_process::is_cancelled() => Err(error),
-        // The plain build follows, and tells the user if the project is at fault.
         Err(error) => {
             tracing::info!("{error}");
             none("the build with coverage failed")
@@ -58,22 +67,14 @@ pub(super) fn find<'a>(
     }
 }
 
-/// Tests whose reads were never recorded become due, so that the next run knows them.
-fn unaffected(collection: &mut Collection, knowledge: &Knowledge) -> Unaffected {
-    let (suite, plan) = (collection.built.suite.as_ref(), &mut collection.plan);
+fn unaffected(suite: &dyn Suite, plan: &Plan, knowledge: &Knowledge) -> Unaffected {
     let (mut names, mut reasons) = (HashSet::new(), BTreeMap::<String, usize>::new());
     for test in all_ids(suite) {
-        if matches!(plan.kept(suite, test), Some((_, None))) {
-            plan.make_due(
-                suite,
-                test,
-                "the files that it reads were never recorded".into(),
-            );
-        }
         let why = match (plan.kept(suite, test), plan.why_due(test)) {
             (Some((row, Some(footprint))), _) => {
                 reason_to_run(row, footprint, knowledge.past(name(suite, test)))
             }
+            (Some((_, None)), _) => Some(UNRECORDED),
             (_, why) => Some(
                 why.filter(|why| !why.is_empty())
                     .unwrap_or("there is no coverage yet"),

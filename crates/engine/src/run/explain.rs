@@ -4,12 +4,15 @@ use std::collections::HashSet;
 
 use foretest_model::{TestId, TestLevel, class_of};
 use foretest_store::Note;
+use foretest_suite::Build;
 
+use super::affected;
 use super::knowledge::Knowledge;
 use super::ranking::{Candidate, Ranking};
 use super::request::Request;
 use super::suspicion::Comparison;
-use crate::collection;
+use crate::build::build;
+use crate::collection::{self, CurrentBuild};
 use crate::error::Result;
 use crate::project::Project;
 use crate::stored::{DEFAULT_SNAPSHOT, load_snapshot};
@@ -58,6 +61,14 @@ pub fn explain(
             });
         }
     }
+    let comparison = Comparison {
+        store: &store,
+        tree: &tree,
+        files: &files,
+        knowledge: &knowledge,
+        since: request.since.as_deref(),
+        events: &project.events,
+    };
     let left_out: HashSet<String> = if request.affected {
         let _lock = project.lock()?;
         let to_collect = collection::Request {
@@ -66,9 +77,16 @@ pub fn explain(
             full: false,
             shard: None,
         };
-        super::affected::find(project, &store, &tree, &knowledge, &to_collect)?
-            .0
-            .names
+        let built = build(project, &tree, Build::Plain)?;
+        let plain = CurrentBuild::of(&built, &tree)?;
+        affected::find(
+            project,
+            comparison,
+            &to_collect,
+            built.suite.as_ref(),
+            plain,
+        )?
+        .names
     } else {
         // The note holds the hash of the code that it is about.
         Some(store.note(Note::LeftOut)?)
@@ -78,14 +96,6 @@ pub fn explain(
             .collect()
     };
 
-    let comparison = Comparison {
-        store: &store,
-        tree: &tree,
-        files: &files,
-        knowledge: &knowledge,
-        since: request.since.as_deref(),
-        events: &project.events,
-    };
     let ranking = Ranking {
         comparison,
         source: &source,

@@ -3,7 +3,7 @@
 use std::collections::HashMap;
 
 use foretest_model::{FileReads, Snapshot, Test};
-use foretest_store::{Footprint, Origin, PastResult, Store, StoredSnapshot};
+use foretest_store::{Footprint, Origin, PastResult, Products, Store, StoredSnapshot};
 
 use super::history::Past;
 use crate::error::Result;
@@ -22,6 +22,7 @@ pub(crate) struct Knowledge {
     /// The cases of each test that was measured by case.
     pub(crate) cases: HashMap<String, Vec<String>>,
     footprints: HashMap<String, Footprint>,
+    pub(crate) products: Option<Products>,
     history: HashMap<String, Vec<PastResult>>,
 }
 
@@ -69,8 +70,15 @@ impl Knowledge {
             pending,
             cases,
             footprints: details.footprints,
+            products: details.products,
             history: store.history()?,
         })
+    }
+
+    pub(crate) fn has_plain_build(&self) -> bool {
+        self.products
+            .as_ref()
+            .is_some_and(|made| made.plain.is_some())
     }
 
     pub(crate) fn row(&self, name: &str) -> Option<&Test> {

@@ -7,6 +7,7 @@ mod explain;
 mod history;
 mod junit;
 mod knowledge;
+mod modules;
 mod phase;
 mod ranking;
 mod request;
@@ -20,6 +21,7 @@ use std::collections::{HashMap, HashSet};
 use std::sync::{Mutex, OnceLock, PoisonError};
 
 use foretest_model::Outcome;
+use foretest_store::Products;
 use foretest_suite::Suite;
 
 pub use self::budget::Budget;
@@ -34,8 +36,8 @@ pub use self::sharding::write_shard_plan;
 use self::suspicion::Comparison;
 use self::verdict::Results;
 pub use self::verdict::{CaseResult, Failure, LeftOut, TestResult, Verdict};
-use self::verdict_run::{Filters, VerdictRun};
-use crate::collection::{self, Collection, Scope, no_coverage};
+use self::verdict_run::{Ended, Filters, VerdictRun};
+use crate::collection::{self, Collection, CurrentBuild, Scope, no_coverage};
 use crate::error::{Error, Result};
 use crate::project::Project;
 use crate::selected::name;
@@ -64,12 +66,6 @@ pub fn run(
         full: false,
         shard: None,
     };
-    let (unaffected, planned) = match request.affected {
-        true => affected::find(project, &store, &tree, &knowledge, &to_collect)
-            .map(|(unaffected, planned)| (Some(unaffected), planned))?,
-        false => (None, None),
-    };
-
     let shared = Shared {
         project,
         store: &store,
@@ -93,11 +89,15 @@ pub fn run(
         seed: request.seed,
         interleave: request.interleave || project.is_c()?,
     };
-    let ordered = VerdictRun {
+    let Ended {
+        ordered,
+        built,
+        reason_to_run,
+    } = VerdictRun {
         shared: &shared,
         ranking,
         filters: &filters,
-        unaffected: unaffected.as_ref(),
+        base: &to_collect,
     }
     .run()?;
     let results = shared
@@ -111,7 +111,7 @@ pub fn run(
     let verdict = results.into_verdict(
         &ordered.selected(),
         &ordered.partly_selected(),
-        unaffected.map(|unaffected| unaffected.reason),
+        reason_to_run,
     );
     for whole in verdict
         .results
@@ -124,7 +124,10 @@ pub fn run(
     announce(&verdict)?;
 
     let has_run: HashSet<&String> = verdict.results.iter().map(|result| &result.test).collect();
-    let is_needed = request.affected
+    let has_news = plain_results
+        .values()
+        .any(|result| result.0 != Outcome::Skipped);
+    let is_needed = request.affected && has_news
         || knowledge.name.is_none()
         || knowledge.pending.iter().any(|test| has_run.contains(test));
     let collects = match request.collect {
@@ -132,6 +135,8 @@ pub fn run(
         Collect::IfNeeded => is_needed && !(request.fail_fast && verdict.is_red()),
         Collect::Never => false,
     };
+    // This ends the plain build, and with it whatever its tests have left running.
+    let plain_build = || built.map_or(Ok(None), |built| CurrentBuild::of(&built, &tree));
     if collects && !plain_results.is_empty() {
         let has_run = |suite: &dyn Suite, test| plain_results.contains_key(name(suite, test));
         let scope = Scope {
@@ -139,17 +144,16 @@ pub fn run(
             now: &has_run,
             plain_results: &plain_results,
         };
-        let collection = match planned {
-            // Java's tests have run in the same copy meanwhile.
-            Some(planned) => planned
-                .built
-                .copy
-                .roll_back(&tree)
-                .map(|()| planned)
-                .map_err(Error::from),
-            None => Collection::plan(project, &store, &tree, &to_collect),
+        let measure = |plain| {
+            let mut collection = Collection::plan(project, &store, &tree, &to_collect, plain)?;
+            if request.affected {
+                collection
+                    .plan
+                    .make_unrecorded_due(collection.built.suite.as_ref());
+            }
+            collection.measure(&scope)
         };
-        match collection.and_then(|collection| collection.measure(&scope)) {
+        match plain_build().and_then(measure) {
             Ok((stored, _)) => no_coverage(&stored)
                 .into_iter()
                 .for_each(|problem| project.events.warn(&problem)),
@@ -163,6 +167,20 @@ pub fn run(
             .iter()
             .filter(|(_, result)| result.0 == Outcome::Passed);
         store.put_verified(name, passed.map(|(test, _)| test.as_str()))?;
+        if let Some(made) = knowledge
+            .products
+            .as_ref()
+            .filter(|made| made.plain.is_none())
+        {
+            let plain = plain_build()?.map(|plain| plain.made);
+            store.put_products(
+                name,
+                &Products {
+                    plain,
+                    ..made.clone()
+                },
+            )?;
+        }
     }
     Ok(verdict)
 }

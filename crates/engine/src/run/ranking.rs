@@ -10,6 +10,7 @@ use foretest_triage::{Evidence, Flag, Reason, keep_costly_classes_together, tria
 
 use super::history::Past;
 use super::knowledge::Knowledge;
+use super::modules::{edited_modules_first, module_of};
 use super::suspicion::{Comparison, Suspicion};
 use crate::error::Result;
 use crate::stored::kills_for_tests;
@@ -127,6 +128,11 @@ impl Ranking<'_> {
         let units = snapshot.units[Granularity::Statement]
             .as_deref()
             .unwrap_or_default();
+        if tests.iter().any(|test| class_of(&test.name) != test.name) {
+            let edited = evidence.changed.iter().flatten();
+            let edited = edited.map(|unit| module_of(&units[unit.index()].file));
+            edited_modules_first(&mut order, &tests, &evidence, edited.collect());
+        }
         let covers = |suspect: &Suspect, unit: UnitId| {
             let unit = &units[unit.index()];
             format!("covers {}:{}, {}", unit.file, unit.line, suspect.why)

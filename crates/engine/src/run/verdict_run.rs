@@ -7,12 +7,13 @@ use foretest_store::Note;
 use foretest_suite::{Build, EarlySuite, Selection, Suite};
 use foretest_work_copy::WorkCopy;
 
-use super::affected::{Unaffected, leave_out};
+use super::affected::{self, Unaffected, leave_out};
 use super::phase::{Phase, Shared};
 use super::ranking::{Candidate, Ranked, Ranking};
 use super::sharding::Share;
 use super::verdict::Selected;
-use crate::build::{build_in, copy_for, early_suite, with_user_paths};
+use crate::build::{Built, build_in, copy_for, early_suite, with_user_paths};
+use crate::collection::{self, CurrentBuild};
 use crate::error::{Error, Result};
 use crate::execution::{Runner, locked};
 use crate::selected::{all_ids, is_wanted, name, none_selected, whole_name};
@@ -29,7 +30,8 @@ pub(super) struct VerdictRun<'a> {
     pub(super) shared: &'a Shared<'a>,
     pub(super) ranking: Ranking<'a>,
     pub(super) filters: &'a Filters,
-    pub(super) unaffected: Option<&'a Unaffected>,
+    /// The snapshot that `--affected` goes by.
+    pub(super) base: &'a collection::Request<'a>,
 }
 
 /// The suite that gave the verdict, and how it was ordered.
@@ -40,8 +42,16 @@ pub(super) struct Ordered {
     left_out: Vec<Ranked>,
 }
 
+pub(super) struct Ended {
+    pub(super) ordered: Ordered,
+    /// `None` if a failure ended the run before the whole build.
+    pub(super) built: Option<Built>,
+    /// Under `--affected`, the commonest reason why a test was not left out.
+    pub(super) reason_to_run: Option<String>,
+}
+
 impl VerdictRun<'_> {
-    pub(super) fn run(&self) -> Result<Ordered> {
+    pub(super) fn run(&self) -> Result<Ended> {
         let Shared {
             project,
             request,
@@ -50,17 +60,21 @@ impl VerdictRun<'_> {
         } = self.shared;
         let copy = copy_for(project, self.ranking.comparison.tree, Build::Plain)?;
         // A budget is for tests alone, and the whole build would come in between.
-        let early = match request.budget.is_none() && self.unaffected.is_none() {
+        let early = match request.budget.is_none() && !request.affected {
             true => early_suite(project, &copy)?,
             false => None,
         };
         let mut early_order = None;
         let mut ran_early = Vec::new();
         if let Some(early) = &early {
-            let ordered = self.order(early.as_ref(), None)?;
+            let ordered = self.order(early.as_ref(), None, None)?;
             ran_early = self.run_early(early.as_ref(), &copy, &ordered.ranked)?;
             if request.fail_fast && locked(results).is_red() {
-                return Ok(ordered);
+                return Ok(Ended {
+                    ordered,
+                    built: None,
+                    reason_to_run: None,
+                });
             }
             early_order = Some(ordered);
         }
@@ -85,7 +99,13 @@ impl VerdictRun<'_> {
             );
             locked(results).keep_only(&settled);
         }
-        let ordered = self.order(suite, early_order)?;
+        let comparison = self.ranking.comparison;
+        let find = || {
+            let plain = CurrentBuild::of(&built, comparison.tree)?;
+            affected::find(project, comparison, self.base, suite, plain)
+        };
+        let unaffected = request.affected.then(find).transpose()?;
+        let ordered = self.order(suite, early_order, unaffected.as_ref())?;
         self.take_note(suite, &ordered)?;
         let rest: Vec<TestId> = ordered
             .ranked
@@ -96,7 +116,11 @@ impl VerdictRun<'_> {
         if !rest.is_empty() {
             self.run_phase(suite, &built.copy, &ordered.ranked, &rest, false)?;
         }
-        Ok(ordered)
+        Ok(Ended {
+            ordered,
+            built: Some(built),
+            reason_to_run: unaffected.map(|unaffected| unaffected.reason),
+        })
     }
 
     /// Runs tests for as long as the adapter can make them ready. Returns those that ran.
@@ -112,7 +136,7 @@ impl VerdictRun<'_> {
             results,
             ..
         } = self.shared;
-        // What tests leave behind is removed before the build goes on, so none may depend on it.
+        // What tests leave behind is removed before the build goes on, so no later test may depend on it.
         let tests = early.tests();
         let linked: HashSet<&TestId> = tests
             .iter()
@@ -126,7 +150,7 @@ impl VerdictRun<'_> {
         let mut waiting: Vec<TestId> = ranked
             .iter()
             .map(|test| test.id)
-            .filter(stands_alone)
+            .filter(|test| early.prepares_linked_tests() || stands_alone(test))
             .collect();
         let mut ran = Vec::new();
         while !(waiting.is_empty() || request.fail_fast && locked(results).is_red()) {
@@ -200,7 +224,12 @@ impl VerdictRun<'_> {
     }
 
     /// An `earlier` order stands if the tests are the same.
-    fn order(&self, suite: &dyn Suite, earlier: Option<Ordered>) -> Result<Ordered> {
+    fn order(
+        &self,
+        suite: &dyn Suite,
+        earlier: Option<Ordered>,
+        unaffected: Option<&Unaffected>,
+    ) -> Result<Ordered> {
         let seconds = |duration: std::time::Duration| duration.as_secs_f64();
         let candidate = |id: TestId| Candidate {
             id,
@@ -223,8 +252,7 @@ impl VerdictRun<'_> {
         };
         let selected: Vec<TestId> = all_ids(suite).filter(is_ours).collect();
         let mut ranked = self.ranking.rank(&candidates, &selected)?;
-        let left_out: HashSet<TestId> = self
-            .unaffected
+        let left_out: HashSet<TestId> = unaffected
             .iter()
             .flat_map(|unaffected| leave_out(suite, &mut selected.clone(), unaffected))
             .collect();

@@ -6,6 +6,7 @@ mod api_change;
 mod compiler;
 mod overlay;
 mod recompile;
+mod warming;
 
 use std::collections::{BTreeMap, BTreeSet, HashMap};
 use std::path::{Path, PathBuf};
@@ -22,27 +23,14 @@ use crate::build_system::{self, BuildRequest, table};
 use crate::description::Description;
 use crate::module::NewTests;
 use crate::outputs::{Edits, Outputs};
-use crate::run::{Extras, launch};
-use crate::{JavaBuild, JavaSettings, Listed, Module, Toolbox, warm, wire};
+use crate::{JavaBuild, JavaSettings, Listed, Module, Toolbox, warm};
 use api_change::ApiChange;
 use compiler::Compiler;
 pub(crate) use compiler::prepare_compiler;
 pub(crate) use overlay::undo;
 use recompile::{Recompiler, State};
-
-/// The jars whose classes a spare JVM loads while it waits, by the start of their names.
-const PRELOADED: [&str; 7] = [
-    "junit-platform-launcher",
-    "junit-platform-commons",
-    "junit-platform-engine",
-    "junit-jupiter-engine",
-    "junit-jupiter-api",
-    "junit-4",
-    "hamcrest",
-];
-
-/// The module that was last tested early, which the next edit is likely to be in.
-static LAST_MODULE: Mutex<String> = Mutex::new(String::new());
+use warming::start_spare;
+pub(crate) use warming::warm_up;
 
 struct QuickSuite {
     build: JavaBuild,
@@ -109,68 +97,6 @@ fn with_edits(mut recompiler: Recompiler, root: &Path, edits: &Edits) -> Option<
         return None;
     }
     Some(recompiler)
-}
-
-/// Starts a compiler and a spare JVM for the next edit.
-pub(crate) fn warm_up(toolbox: &Toolbox, scratch: &Path, description: &Description) {
-    let Some(compilation) = description.compilations.first() else {
-        return;
-    };
-    if let Ok(compiler) = Compiler::new(toolbox, &compilation.java) {
-        compiler.start(Some(&scratch.join("sample")));
-    }
-    let last = LAST_MODULE
-        .lock()
-        .unwrap_or_else(PoisonError::into_inner)
-        .clone();
-    let tested = description
-        .listed
-        .iter()
-        .map(|test| &description.modules[test.module]);
-    if let Some(module) = tested.min_by_key(|module| module.name != last) {
-        start_spare(module, scratch, &description.stamp);
-    }
-}
-
-fn start_spare(module: &Module, scratch: &Path, stamp: &str) {
-    // These could load the project's classes before they have been compiled.
-    let loads_early = |arg: &String| {
-        [
-            "-javaagent",
-            "-Djava.system.class.loader",
-            "-Djava.security.manager",
-            "-Djava.util.logging.manager",
-        ]
-        .iter()
-        .any(|start| arg.starts_with(start))
-    };
-    let is_library_agent = |arg: &String| {
-        arg.starts_with("-javaagent") && (arg.contains("mockito") || arg.contains("byte-buddy"))
-    };
-    if module
-        .jvm_args
-        .iter()
-        .any(|arg| loads_early(arg) && !is_library_agent(arg))
-    {
-        return;
-    }
-    let has_name = |jar: &&PathBuf, start: &str| {
-        jar.is_file()
-            && jar
-                .file_name()
-                .is_some_and(|name| name.to_string_lossy().starts_with(start))
-    };
-    let jars = PRELOADED
-        .iter()
-        .filter_map(|start| module.class_path.iter().find(|jar| has_name(jar, start)));
-    let record = wire::line(
-        ["preload".into()]
-            .into_iter()
-            .chain(jars.map(|jar| jar.to_string_lossy())),
-    );
-    if let Ok(launch) = launch(module, 1, &Extras::default(), stamp) {
-        warm::SPARE.fill(launch, scratch, &record);
-    }
 }
 
 impl QuickSuite {
@@ -459,16 +385,18 @@ impl EarlySuite for QuickSuite {
             }
         }
         if let Some(&first) = ready.first() {
-            LAST_MODULE
-                .lock()
-                .unwrap_or_else(PoisonError::into_inner)
-                .clone_from(&self.build.modules[first].name);
+            warming::note_tested(&self.build.modules[first]);
         }
         Ok(order
             .iter()
             .copied()
             .filter(|test| ready.contains(&module_of(test)))
             .collect())
+    }
+
+    /// Only tests of one module are linked.
+    fn prepares_linked_tests(&self) -> bool {
+        true
     }
 
     fn confirmed(&self, ran: &[TestId]) -> Vec<TestId> {
@@ -490,8 +418,12 @@ impl EarlySuite for QuickSuite {
                 .or_insert_with(|| self.confirmed_module(ours.module, &real, &outputs));
             let theirs = module.and_then(|module| listed.get(&(module, &ours.name)));
             theirs.is_some_and(|theirs| {
-                (&theirs.framework, &theirs.root, &theirs.selectors)
-                    == (&ours.framework, &ours.root, &ours.selectors)
+                (
+                    &theirs.framework,
+                    &theirs.root,
+                    &theirs.selectors,
+                    &theirs.needs,
+                ) == (&ours.framework, &ours.root, &ours.selectors, &ours.needs)
             })
         };
         ran.iter().copied().filter(is_confirmed).collect()

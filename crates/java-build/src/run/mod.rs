@@ -15,7 +15,6 @@ use foretest_process::Ending;
 use foretest_suite::{Observer, Result, RunOptions, TestEnd};
 
 use crate::jvm::{Jvm, Message};
-use crate::listing::ClassSetUp;
 use crate::set_up_times::SetUpTimes;
 use crate::{JavaBuild, Listed};
 use coverage::{Collection, Reached};
@@ -169,6 +168,14 @@ impl<'a> Run<'a> {
             return self.end(first, end, Reached::Nothing);
         }
         let head = self.listed(first);
+        if head.is_ignored && !self.build.has_old_listing {
+            let end = TestEnd {
+                outcome: Outcome::Skipped,
+                seconds: 0.0,
+                output: String::new(),
+            };
+            return self.end(first, end, Reached::Nothing);
+        }
         if self.evicted.remove(&head.module) {
             self.queue.bring_forward(head.module);
         }
@@ -333,52 +340,16 @@ impl<'a> Run<'a> {
         reached: Reached,
     ) -> Result<Next> {
         let test = batch.tests[place];
-        let listed = self.listed(test);
         if end.outcome == Outcome::Failed
             && self.build.has_old_listing
             && end.output.contains(NOT_FOUND)
         {
             end.outcome = Outcome::Skipped;
         }
-        if end.outcome == Outcome::Failed {
-            // A tear-down may check what all the tests of its class did.
-            let is_early_tear_down = batch.has_failed_tear_down
-                && !listed.has_suite()
-                && batch.tests.len() <= self.rest_of_class(test).len();
-            if is_early_tear_down && self.retry(test, Prelude::RestOfClass) {
-                tracing::info!(
-                    "the tear-down after {} failed, and runs again after its whole class",
-                    listed.name
-                );
-                return Ok(Next::Abandoned);
-            }
-            let was_in_sequence = batch.tests[..place].ends_with(&self.earlier_in_sequence(test));
-            if !was_in_sequence && self.retry(test, Prelude::EarlierInSequence) {
-                tracing::info!(
-                    "{} failed, and runs again after the earlier tests of its suite",
-                    listed.name
-                );
-                return Ok(Next::Abandoned);
-            }
-            let is_set_up_again = listed.class_set_up != ClassSetUp::None
-                && batch.fork.visits.get(listed.home()) == Some(&true);
-            if is_set_up_again
-                && !listed.has_suite()
-                && listed.needs.is_empty()
-                && self.retry(test, Prelude::EarlierInSequence)
-            {
-                tracing::info!(
-                    "{} failed after its class was set up twice, and runs again in a new JVM",
-                    listed.name
-                );
-                return Ok(Next::Abandoned);
-            }
-            let reruns = self.reruns.entry(test).or_default();
-            if *reruns < self.build.modules[listed.module].reruns && !listed.has_suite() {
-                tracing::info!("{} failed, and the build gives it another try", listed.name);
-                *reruns += 1;
-                return Ok(Next::GoesOn);
-            }
+        if end.outcome == Outcome::Failed
+            && let Some(next) = self.try_again(batch, place)
+        {
+            return Ok(next);
         }
         self.end(test, end, reached)?;
         Ok(Next::GoesOn)

@@ -1,6 +1,7 @@
 //! What a command of a recipe does, as far as its text tells.
 
 use std::path::{Path, PathBuf};
+use foretest_work_copy::file_name;
 
 use crate::context::pattern;
 
@@ -33,7 +34,7 @@ pub(super) enum Step {
 
 /// Whether a target is named for running tests, and not for building or preparing them.
 pub(super) fn is_named_like_test(target: &str) -> bool {
-    let name = target.rsplit('/').next().unwrap_or(target);
+    let name = file_name(target);
     let testing =
         pattern!(r"(?i)check|test|spec|verify|unit|integration|regress|smoke|e2e|(?:^|[^a-z])run");
     testing.is_match(name) && !is_named_like_preparation(name)
@@ -69,7 +70,7 @@ pub(super) fn classify(line: &str, folder: &Path) -> Step {
     let Some((program, arguments)) = words[assignments..].split_first() else {
         return Step::Other;
     };
-    let name = program.rsplit('/').next().unwrap_or(program);
+    let name = file_name(program);
     let is_compiler = pattern!(
         r"^(?:[\w.-]+-)?(?:cc|c\+\+|gcc|g\+\+|clang|clang\+\+|c[89]9|ccache)(?:-?\d[\d.]*)?$"
     );

@@ -148,8 +148,11 @@ public final class Batch {
             listener.setUpTook(setUpShare * cases.size() + System.nanoTime() - left);
         }
         if (broken != null && unstarted == 0) {
+            // A failure of the test's own stands, whatever becomes of the tear-down in another try.
+            if (current.outcome != Case.Outcome.FAILED) {
+                listener.tearDownFailed();
+            }
             current.fail(broken);
-            listener.tearDownFailed();
         }
         for (Case test : cases) {
             if (!test.started) {

@@ -28,6 +28,8 @@ public final class Case {
     String suiteSetUp = "";
     /** Tests and cases with the same sequence may rely on the earlier ones, without saying so. */
     String sequence = "";
+    /** Its framework is certain to skip it, and to run nothing for it. */
+    boolean isIgnored;
     /** Its position in its batch, and foretest's number for it. */
     int place;
 

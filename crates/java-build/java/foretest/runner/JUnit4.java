@@ -81,7 +81,7 @@ final class JUnit4 extends Framework {
         if (type.isAnnotationPresent(Ignore.class)) {
             testMethods(type).stream()
                     .filter(method -> MethodPatterns.accept(root, method))
-                    .forEach(method -> named.apply(root + "#" + method));
+                    .forEach(method -> named.apply(root + "#" + method).isIgnored = true);
         } else {
             org.junit.runner.Runner runner = Request.aClass(type).getRunner();
             List<Description> leaves = leaves(runner.getDescription());
@@ -92,6 +92,9 @@ final class JUnit4 extends Framework {
                 return isWanted ? Collections.singletonList(whole) : Collections.emptyList();
             }
             boolean canSplit = new HashSet<>(leaves).size() == leaves.size();
+            boolean isPlain = runner.getClass().getName().matches("org.junit.runners.(JUnit4|BlockJUnit4ClassRunner)")
+                    && !hasClassSetUp(type)
+                    && setting("listener").isEmpty();
             Map<String, Integer> seen = new HashMap<>();
             for (Description leaf : leaves) {
                 String name = name(leaf, root);
@@ -99,6 +102,7 @@ final class JUnit4 extends Framework {
                 if (isWanted(leaf, type)) {
                     invocations++;
                     Case test = named.apply(name);
+                    test.isIgnored = isPlain && number == 0 && leaf.getAnnotation(Ignore.class) != null;
                     test.suiteSetUp = test.className().equals(root) || !hasClassSetUp(type) ? "" : root;
                     if (canSplit && isParameterized(classOf(leaf))) {
                         test.invocations.put("[" + number + "]", number + ":" + name);

@@ -116,7 +116,7 @@ public final class Lister {
     private static void write(Case test, String name, String parent, String framework, List<String> selectors) {
         OUT.append(Wire.line(
                 "test",
-                Arrays.asList(name, parent, framework, test.root, test.sequence, ClassSetUp.of(test)),
+                Arrays.asList(name, parent, framework, test.root, test.sequence, ClassSetUp.of(test), test.isIgnored),
                 test.needs.size(),
                 test.needs,
                 selectors));
