@@ -61,7 +61,7 @@ pub fn carry_over_builds(
         reason,
     }));
 
-    let mut reasons = match builds.plain {
+    let mut reasons = match builds.plain.filter(|_| !settled.has_cached_product) {
         Some(rebuild) => {
             let judge = Judge::new(rebuild, &changes);
             wide.extend(judge.unexplained_object());

@@ -29,6 +29,8 @@ pub(crate) struct Settled {
     pub(crate) reasons: Vec<Option<String>>,
     /// Why the build may have turned the change into code, or into how the tests are started.
     pub(crate) built_in: Option<String>,
+    /// A file that the build made has changed, and a JVM may have read it once for all its tests.
+    pub(crate) has_cached_product: bool,
 }
 
 /// `reads` are those of `tests` as of `old`, `None` where they were not seen. The data files that this settles
@@ -65,9 +67,12 @@ pub(crate) fn settle_data_files(
     touched.add(products.old, products.new);
     // An archive of classes changes with every edit to them, which coverage tells apart.
     let is_code_archive = |path: &str| path.ends_with(".jar") && products.new.contains_key(path);
+    let shapes_resources =
+        |path: &String| matches!(FileKind::of(path), FileKind::BuildFile | FileKind::Template);
+    let may_hold_more = !used.is_empty() || changes.files.keys().any(shapes_resources);
     touched
         .files
-        .retain(|path| !used.is_empty() || !is_code_archive(path));
+        .retain(|path| may_hold_more || !is_code_archive(path));
 
     let read_files: Vec<Option<&str>> = reads
         .iter()
@@ -95,7 +100,14 @@ pub(crate) fn settle_data_files(
     }
     data.iter()
         .for_each(|path| drop(changes.files.remove(path)));
-    Settled { reasons, built_in }
+    let has_cached_product = cached
+        .iter()
+        .any(|path| products.old.contains_key(*path) || products.new.contains_key(*path));
+    Settled {
+        reasons,
+        built_in,
+        has_cached_product,
+    }
 }
 
 /// For ordering, where nothing has been built: each test that read a changed file, or a product of

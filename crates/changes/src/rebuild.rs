@@ -132,10 +132,10 @@ impl<'a> Judge<'a> {
             .iter()
             .copied()
             .filter(|path| !is_intermediate(path));
-        let is_gone_program =
-            |path: &str| !self.rebuild.new.contains_key(path) && !path.contains(".so");
+        let is_gone = |path: &str| !self.rebuild.new.contains_key(path);
         let (libraries, programs): (Vec<&str>, Vec<&str>) = linked.partition(|path| {
-            !is_gone_program(path) && !self.binary(path, |binary| binary.is_program)
+            file_name(path).contains(".so")
+                || !is_gone(path) && !self.binary(path, |binary| binary.is_program)
         });
         let included = self.included_sources(wide);
         // For each change, the differing files that are known to hold nothing of it.
