@@ -110,9 +110,12 @@ fn pom_runs_nothing_unless_it_changes_the_classes_or_how_tests_start() {
     let project = fixture();
     project.edit("pom.xml", "<properties>", "<name>New</name><properties>");
     project.write("build.gradle", "version = 2");
+    project.edit("src/main/java/p/Other.java", "(int n)", "(final int n)");
     assert_eq!(affected(&project), "");
     let ran = project.foretest(&["run", "--affected", "--verbose"]).ok();
     assert!(ran.stdout.contains("1 skipped") && !ran.stderr.contains("Building with coverage"));
+    project.edit("src/test/java/p/SizesTest.java", "== 1", "> 0");
+    assert_eq!(affected(&project), "most");
 
     project.edit(
         "pom.xml",

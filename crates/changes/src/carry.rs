@@ -54,6 +54,10 @@ pub fn carry_over_builds(
     let products = builds.products.filter(|_| !changes.is_empty());
     let settle = |products| settle_data_files(&mut changes, products, old, tests, builds.reads);
     let settled = products.map(settle).unwrap_or_default();
+    let plain = builds.plain.filter(|_| !settled.has_cached_product);
+    if let Some(rebuild) = plain {
+        rebuild.drop_edits_without_effect(&mut changes);
+    }
     let roles = Roles::of(&changes, old, tests);
     let mut wide = wide_changes(old, &roles, units);
     wide.extend(settled.built_in.map(|reason| WideChange {
@@ -61,7 +65,7 @@ pub fn carry_over_builds(
         reason,
     }));
 
-    let mut reasons = match builds.plain.filter(|_| !settled.has_cached_product) {
+    let mut reasons = match plain {
         Some(rebuild) => {
             let judge = Judge::new(rebuild, &changes);
             wide.extend(judge.unexplained_object());

@@ -8,6 +8,7 @@ use regex::bytes::{Captures, Regex};
 
 use crate::changes::Changes;
 use crate::mentions::{Names, pattern, stem};
+use crate::own_files::OwnFiles;
 
 /// No framework finds a class by these.
 const INERT_ANNOTATIONS: [&str; 8] = [
@@ -48,10 +49,11 @@ fn first_groups(pattern: &Regex, code: &[u8]) -> Vec<String> {
 }
 
 /// The `seeds` and the sources that depend on them, each with the place of a seed that it leads back to. `None` if
-/// names do not tell: a framework may find a seed by its annotations, or another JVM language takes part.
+/// names do not tell: a framework may find a seed that is no test's own by its annotations, or another JVM language takes part.
 pub(crate) fn dependents<'a>(
     seeds: &[&'a str],
     changes: &Changes<'a>,
+    own_files: &OwnFiles,
 ) -> Option<HashMap<&'a str, usize>> {
     let mut reached = HashMap::new();
     // The names that the last round added, each with its seed.
@@ -62,7 +64,8 @@ pub(crate) fn dependents<'a>(
             let code = without_comments(&[&b" "[..], &(version.read)(seed)?].concat());
             let is_inert = |name: &String| INERT_ANNOTATIONS.contains(&&**name);
             let describes_others = stem(seed).ends_with("-info");
-            if describes_others || !first_groups(&ANNOTATION, &code).iter().all(is_inert) {
+            let is_annotated = !first_groups(&ANNOTATION, &code).iter().all(is_inert);
+            if describes_others || is_annotated && !own_files.has(seed) {
                 return None;
             }
             fresh.extend(type_names(seed, &code[1..]).map(|name| (name, place)));
@@ -133,7 +136,7 @@ mod tests {
         let files = Files::new(&[&others, more].concat());
         let read = files.reader();
         let changes = Changes::between(files.version(&read), files.version(&read));
-        let mut reached: Vec<&str> = dependents(&["A.java"], &changes)?
+        let mut reached: Vec<&str> = dependents(&["A.java"], &changes, &OwnFiles::new(&[]))?
             .into_keys()
             .map(stem)
             .collect();

@@ -10,6 +10,7 @@ use crate::binaries::Binary;
 use crate::changes::{Changes, Reader, TestFiles};
 use crate::dependents::dependents;
 use crate::mentions::{Names, stem};
+use crate::own_files::OwnFiles;
 
 type Hashes = BTreeMap<String, String>;
 
@@ -52,6 +53,42 @@ fn is_class(path: &str) -> bool {
     path.ends_with(".class")
 }
 
+/// The name of the class that a class file's source is named after.
+fn outer_class(path: &str) -> Option<&str> {
+    file_name(path).split(['$', '.']).next()
+}
+
+impl<'a> Rebuild<'a> {
+    fn differing(self) -> impl Iterator<Item = &'a str> {
+        let paths = self.old.keys().chain(self.new.keys());
+        paths
+            .filter(|&path| self.old.get(path) != self.new.get(path))
+            .map(String::as_str)
+    }
+
+    /// Takes the Java sources out of `changes` whose classes are the same bytes as before.
+    pub(crate) fn drop_edits_without_effect(self, changes: &mut Changes) {
+        let is_java = |path: &str| FileKind::of(path) == FileKind::JavaSource;
+        let edited: HashSet<&str> = changes
+            .files
+            .keys()
+            .filter(|path| is_java(path))
+            .map(|path| stem(path))
+            .collect();
+        let recompiled: HashSet<&str> = self.differing().filter_map(outer_class).collect();
+        // A class that is not named after its source could be from any of them.
+        if recompiled.is_subset(&edited) {
+            let classes = self.new.keys().filter(|path| is_class(path));
+            let compiled: HashSet<&str> = classes.filter_map(|path| outer_class(path)).collect();
+            let is_same =
+                |path: &str| compiled.contains(stem(path)) && !recompiled.contains(stem(path));
+            changes.files.retain(|path, change| {
+                !is_java(path) || change.added || change.removed || !is_same(path)
+            });
+        }
+    }
+}
+
 /// Only the linker reads these.
 fn is_intermediate(path: &str) -> bool {
     let endings = [".o", ".obj", ".a", ".lo", ".la"];
@@ -60,12 +97,10 @@ fn is_intermediate(path: &str) -> bool {
 
 impl<'a> Judge<'a> {
     pub(crate) fn new(rebuild: Rebuild<'a>, changes: &'a Changes<'a>) -> Self {
-        let paths = rebuild.old.keys().chain(rebuild.new.keys());
-        let differing = paths.filter(|&path| rebuild.old.get(path) != rebuild.new.get(path));
         Self {
             rebuild,
             changes,
-            differing: differing.map(String::as_str).collect(),
+            differing: rebuild.differing().collect(),
             binaries: RefCell::default(),
         }
     }
@@ -221,11 +256,10 @@ impl<'a> Judge<'a> {
                 .map(String::as_str)
                 .filter(is_java)
         };
-        let classes_of = |path: &'a str| file_name(path).split(['$', '.']).next();
         let recompiled: HashSet<&str> = self
             .differing
             .iter()
-            .filter_map(|path| classes_of(path))
+            .filter_map(|path| outer_class(path))
             .collect();
         let mut seeds: Vec<(&str, &WideChange)> = Vec::new();
         for change in wide {
@@ -243,7 +277,8 @@ impl<'a> Judge<'a> {
         if has_generated_sources && !paths.is_empty() {
             return None;
         }
-        let reached = dependents(&paths, self.changes)?;
+        let own: Vec<TestFiles> = tests.iter().map(|test| test.own).collect();
+        let reached = dependents(&paths, self.changes, &OwnFiles::new(&own))?;
         let explained: HashSet<&str> = edited().chain(reached.keys().copied()).map(stem).collect();
         let all_are_explained =
             self.differing.iter().all(|path| is_class(path)) && recompiled.is_subset(&explained);
@@ -252,7 +287,7 @@ impl<'a> Judge<'a> {
         let of_seeds = self
             .differing
             .iter()
-            .filter(|path| classes_of(path).is_some_and(|name| seed_stems.contains(name)));
+            .filter(|path| outer_class(path).is_some_and(|name| seed_stems.contains(name)));
         let folders: HashSet<&str> = of_seeds
             .filter_map(|path| Some(path.rsplit_once('/')?.0))
             .collect();
