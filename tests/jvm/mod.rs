@@ -5,6 +5,7 @@ mod cases;
 mod forks;
 mod gradle;
 mod kotlin;
+mod mutant_limits;
 mod plain_javac;
 mod quick_path;
 mod small_project;
