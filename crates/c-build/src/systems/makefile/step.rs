@@ -1,6 +1,7 @@
 //! What a command of a recipe does, as far as its text tells.
 
 use std::path::{Path, PathBuf};
+
 use foretest_work_copy::file_name;
 
 use crate::context::pattern;
