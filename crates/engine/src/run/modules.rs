@@ -31,7 +31,13 @@ pub(super) fn edited_modules_first(
     let Some(last) = order.iter().rposition(covers_an_edit) else {
         return;
     };
-    let front = &mut order[..=last];
+    // Its class may have been kept together.
+    let class = |&(test, _): &(TestId, Reason)| class_of(&tests[test.index()].name);
+    let rest_of_class = order[last..]
+        .iter()
+        .take_while(|test| class(test) == class(&order[last]));
+    let end = last + rest_of_class.count();
+    let front = &mut order[..end];
     let module = |test: TestId| {
         let own_file = tests[test.index()].files.first();
         own_file.map_or("", |file| module_of(file))
@@ -93,7 +99,7 @@ mod tests {
     fn reordered(tests: &[(&str, usize, bool)], edited: &str) -> Vec<usize> {
         let candidate = |(id, &(module, _, is_case)): (usize, &(&str, usize, bool))| Candidate {
             id: TestId::new(id),
-            name: format!("T#t{id}"),
+            name: format!("{module}.T#t{id}"),
             parent: is_case.then(|| "T#all".into()),
             files: vec![format!("{module}/src/test/java/T.java")],
             own_seconds: None,
@@ -125,8 +131,8 @@ mod tests {
     #[test]
     fn edited_module_goes_first_and_the_others_take_one_turn_each() {
         let tests = ["a", "b", "core", "a", "core"].map(|module| (module, 0, false));
-        let all = [&tests[..], &[("core", 2, false)]].concat();
-        assert_eq!(reordered(&all, "core"), [2, 4, 0, 3, 1, 5]);
+        let all = [&tests[..], &[("core", 2, false), ("a", 2, false)]].concat();
+        assert_eq!(reordered(&all, "core"), [2, 4, 5, 0, 3, 1, 6]);
     }
 
     #[test]

@@ -32,22 +32,22 @@ impl<'a> Run<'a> {
             (
                 is_early_tear_down,
                 Prelude::RestOfClass,
-                "in its tear-down, and runs again after its whole class",
+                "failed in its tear-down, and runs again after its whole class",
             ),
             (
                 !was_in_sequence,
                 Prelude::EarlierInSequence,
-                "and runs again after the earlier tests of its suite",
+                "failed, and runs again after the earlier tests of its suite",
             ),
             (
                 is_set_up_again,
                 Prelude::EarlierInSequence,
-                "after its class was set up twice, and runs again in a new JVM",
+                "failed after its class was set up twice, and runs again in a new JVM",
             ),
         ];
         for (applies, prelude, how) in rules {
             if applies && self.retry(test, prelude) {
-                tracing::info!("{} failed {how}", listed.name);
+                tracing::info!("{} {how}", listed.name);
                 return Some(Next::Abandoned);
             }
         }
